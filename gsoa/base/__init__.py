@@ -1,0 +1,1 @@
+"""What every layer shares: errors, constants, units, text, tables and compiled kernels."""

@@ -1,0 +1,81 @@
+"""How a catalog, or a case, describes an input."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from gsoa.base.settings import Integer, Names, Number, OneOrMany, Settings
+
+
+class Entry(Settings):
+    """Where a variable is, and what its file does not say."""
+
+    path: Names | None = None
+    variable: str | list[str] | dict[str, Number] | None = None
+    units: str | None = None
+    time: Literal["climatology", "instant", "mean", "constant"] | None = None
+    year: Annotated[Integer, Field(ge=1, le=9999)] | None = None
+    missing: Number | None = None
+    scale: Number = 1.0
+    note: str | None = None
+
+
+class FieldEntry(Entry):
+    level_units: str | None = None
+    levels: Literal["geos30", "geos47", "geos72"] | None = None
+    accumulation_hours: Annotated[Number, Field(gt=0)] | None = None
+    optional: bool = False
+
+
+class InventoryEntry(Entry):
+    scale: Annotated[Number, Field(ge=0)] = 1.0
+    carbon: Literal["modern", "fossil"] | None = None
+    sectors: Annotated[list[int | str], OneOrMany] | None = None
+    activity: Literal["megan", "radon"] | None = None
+    injection_bottom_m: Annotated[Number, Field(ge=0, le=30000)] = 0.0
+    injection_top_m: Annotated[Number, Field(ge=0, le=30000)] = 0.0
+
+
+class Box(Settings):
+    """Degrees. A box whose west lies east of its east crosses the date line."""
+
+    south: Annotated[Number, Field(ge=-90, le=90)] = -90.0
+    north: Annotated[Number, Field(ge=-90, le=90)] = 90.0
+    west: Annotated[Number, Field(ge=-180, le=360)] = -180.0
+    east: Annotated[Number, Field(ge=-180, le=360)] = 180.0
+
+    @model_validator(mode="after")
+    def _has_area(self) -> Self:
+        if self.south >= self.north or self.west == self.east or self.east - self.west > 360:
+            raise ValueError("south must lie below north, and west up to 360 degrees from east")
+        return self
+
+
+class Scaling(Settings):
+    """A factor on the inventories that match, within a region and some months."""
+
+    factor: Annotated[Number, Field(ge=0)]
+    compounds: Names | None = None
+    sources: Names | None = None
+    months: Annotated[list[Annotated[Integer, Field(ge=1, le=12)]], OneOrMany] | None = None
+    box: Box | None = None
+    mask: Entry | None = None
+    outside: bool = False
+
+    @model_validator(mode="after")
+    def _has_one_region(self) -> Self:
+        if self.box and self.mask:
+            raise ValueError("give a box or a mask, not both")
+        if self.outside and not (self.box or self.mask):
+            raise ValueError("`outside` needs a box or a mask; add one")
+        if self.mask and not self.mask.path:
+            raise ValueError("the mask needs a `path`; add one")
+        return self
+
+
+class CatalogChoice(Settings):
+    name: str
+    root: str | None = None
+    url: str | None = None
+    resolution: Literal["4x5", "2x2.5"] | None = None
+    year: Annotated[Integer, Field(ge=1, le=9999)] | None = None

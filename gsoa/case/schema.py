@@ -1,0 +1,187 @@
+"""The keys of a case, and their defaults."""
+
+import re
+from collections.abc import Mapping
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, ValidationError, model_validator
+
+from gsoa.base.settings import (
+    FORMAT_VERSION,
+    FormatVersion,
+    Integer,
+    Names,
+    OneOrMany,
+    Settings,
+    flattened,
+    refusal,
+)
+from gsoa.base.text import read_toml
+from gsoa.case.entries import CatalogChoice, FieldEntry, InventoryEntry, Scaling
+from gsoa.case.overrides import anchored, overridden
+
+DEFAULT_STEP_MINUTES = {"4x5": 60, "2x2.5": 30}
+MAX_DAYS = 200 * 366
+
+
+def _moment(value: Any) -> datetime:
+    if isinstance(value, str) and re.match(r"\s*\d{4}-\d\d-\d\d", value):
+        try:
+            value = datetime.fromisoformat(value.strip())
+        except ValueError as error:
+            raise ValueError(f"{value!r} is no date ({error}); write it as 2000-01-31") from None
+    if not isinstance(value, date):
+        raise ValueError(f"{value!r} is no date; write it as 2000-01-31 or 2000-01-31T06:00:00")
+    if not 1600 <= value.year <= 3000:
+        raise ValueError(f"the year {value.year} lies outside 1600 to 3000; choose another")
+    if not isinstance(value, datetime):
+        return datetime(value.year, value.month, value.day)
+    return value.astimezone(UTC).replace(tzinfo=None) if value.tzinfo else value
+
+
+def _resolution(value: Any) -> Any:
+    text = re.sub(r"[°º˚\s]|deg", "", str(value).lower()).replace("×", "x").replace(",", ".")
+    text = re.sub(r"\.0(?!\d)", "", text)
+    return {"4x5": "4x5", "2x2.5": "2x2.5", "2x25": "2x2.5"}.get(text, value)
+
+
+def _choice(value: Any) -> Any:
+    return {"name": value} if isinstance(value, str) else value
+
+
+def _flat(value: Any) -> Any:
+    return flattened(value) if isinstance(value, Mapping) else value
+
+
+Moment = Annotated[datetime, BeforeValidator(_moment)]
+Folded = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+Parameters = Annotated[dict[str, Any], BeforeValidator(_flat)]
+
+
+class Time(Settings):
+    start: Moment = datetime(2000, 1, 1)
+    end: Moment | None = None
+    spinup_days: Annotated[Integer, Field(ge=0, le=MAX_DAYS)] = 31
+    step_minutes: Annotated[Integer, Field(ge=1, le=180)] | None = None
+
+
+class Grid(Settings):
+    resolution: Annotated[Literal["4x5", "2x2.5"], BeforeValidator(_resolution)] = "4x5"
+    levels: Annotated[Literal["tropo20", "geos30", "geos47", "geos72"], Folded] = "tropo20"
+
+
+class Inputs(Settings):
+    catalog: Annotated[list[Annotated[CatalogChoice, BeforeValidator(_choice)]], OneOrMany] = Field(
+        default_factory=lambda: [CatalogChoice(name="sample")]
+    )
+    root: str | None = None
+    fields: dict[str, FieldEntry] = {}
+
+
+class Processes(Settings):
+    advection: bool = True
+    convection: bool = True
+    mixing: bool = True
+    emission: bool = True
+    oxidation: bool = True
+    partitioning: bool = True
+    aging: bool = True
+    wet_deposition: bool = True
+    dry_deposition: bool = True
+
+
+class Output(Settings):
+    frequency: Annotated[Literal["monthly", "daily", "hourly"], Folded] = "monthly"
+    variables: Names | None = None
+    source_tags: bool = False
+    checkpoint_days: Annotated[Integer, Field(ge=1)] | None = None
+
+
+class Initial(Settings):
+    restart: str | None = None
+
+
+class Case(Settings):
+    """The settings of one global run. The keywords are the keys of a case file.
+
+    >>> Case(mechanism="radon", time={"start": "2005-07-01"})
+    """
+
+    format_version: FormatVersion = FORMAT_VERSION
+    mechanism: str = "pye2010"
+    precision: Annotated[Literal["double", "single"], Folded] = "double"
+    time: Time = Field(default_factory=Time)
+    grid: Grid = Field(default_factory=Grid)
+    inputs: Inputs = Field(default_factory=Inputs)
+    emissions: dict[str, dict[str, InventoryEntry]] = {}
+    scalings: dict[str, Scaling] = {}
+    processes: Processes = Field(default_factory=Processes)
+    parameters: Parameters = {}
+    output: Output = Field(default_factory=Output)
+    initial: Initial = Field(default_factory=Initial)
+
+    def __init__(self, /, **keys: Any) -> None:
+        try:
+            super().__init__(**anchored(keys, Path.cwd()))
+        except ValidationError as error:
+            raise refusal(Case, error, "case") from None
+
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]  # `parse` skips it
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        """Read a case file."""
+        path = Path(path)
+        return cls.parse(anchored(read_toml(path), path.parent), str(path))
+
+    def with_overrides(self, overrides: Mapping[str, Any]) -> Self:
+        """A copy with other values under dotted keys, as `--set` takes them."""
+        return self.parse(overridden(self.as_table(), overrides, Path.cwd()), "override")
+
+    @model_validator(mode="after")
+    def _fits_the_clock(self) -> Self:
+        step, start, end = step_length(self), self.time.start, end_time(self)
+        if timedelta(hours=3) % step or (step < timedelta(hours=1) and timedelta(hours=1) % step):
+            raise ValueError("time.step_minutes must divide an hour, or be 90 or 180; change it")
+        if self.output.frequency == "hourly" and step > timedelta(hours=1):
+            raise ValueError("hourly output needs time.step_minutes of 60 or less; shorten it")
+        if not start < end <= start + timedelta(days=MAX_DAYS):
+            raise ValueError(f"time.end ({end}) must be after time.start, by 200 years at most")
+        for key, moment in (("start", start), ("end", end)):
+            if (moment - datetime(2000, 1, 1)) % step:
+                raise ValueError(f"time.{key} must be a whole number of steps after midnight")
+        return self
+
+
+def step_length(case: Case) -> timedelta:
+    return timedelta(minutes=case.time.step_minutes or DEFAULT_STEP_MINUTES[case.grid.resolution])
+
+
+def end_time(case: Case) -> datetime:
+    start = case.time.start
+    if case.time.end:
+        return case.time.end
+    if (start.month, start.day) == (2, 29):
+        return start + timedelta(days=366)
+    return start.replace(year=start.year + 1)
+
+
+def spinup_start(case: Case) -> datetime:
+    return case.time.start - timedelta(days=case.time.spinup_days)
+
+
+def shortened(case: Case, days: int) -> Case:
+    """The case for `days` days from its start, without spin-up."""
+    end = case.time.start + timedelta(days=min(max(days, 0), MAX_DAYS + 1))
+    return case.with_overrides({"time.end": end, "time.spinup_days": 0})
+
+
+def resolved_table(case: Case) -> dict[str, Any]:
+    """The case with every default filled in. Input entries stay as given: they may be patches."""
+    table, given = case.model_dump(exclude_none=True), case.as_table()
+    table["time"] |= {"end": end_time(case), "step_minutes": step_length(case).seconds // 60}
+    table["inputs"]["fields"] = given.get("inputs", {}).get("fields", {})
+    table["emissions"] = given.get("emissions", {})
+    return table

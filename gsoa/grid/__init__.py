@@ -1,0 +1,1 @@
+"""Cells, layers, regridding and the sun."""

@@ -1,0 +1,1 @@
+"""Chemistry as data: the schema, the loader and a TOML file per published scheme."""

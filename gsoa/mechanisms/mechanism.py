@@ -1,0 +1,164 @@
+"""A mechanism with every name resolved: what the engine and the diagnostics work from."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gsoa.base.arrays import Array
+from gsoa.base.compounds import CARBON_MASS, single_compounds
+from gsoa.base.errors import InputError, suggest
+from gsoa.mechanisms.schema import (
+    FATES,
+    Aging,
+    GasDeposition,
+    ParticleDeposition,
+    Peroxy,
+    Phase,
+)
+
+
+class Volatility(NamedTuple):
+    cstar: float  # µg m-3, at the reference temperature
+    reference_k: float
+    enthalpy_k: float  # the enthalpy of vaporisation over the gas constant
+
+    def at(self, temperature: ArrayLike) -> Array:
+        """C* in µg m-3 by Clausius and Clapeyron."""
+        inverse = 1 / np.asarray(temperature, dtype=float)
+        exponent = self.enthalpy_k * (1 / self.reference_k - inverse)
+        return self.cstar * self.reference_k * inverse * np.exp(exponent)
+
+
+@dataclass(frozen=True)
+class Tracer:
+    name: str
+    particle: bool
+    g_per_mol: float
+    deposition: GasDeposition | ParticleDeposition | None
+    description: str = ""
+    carbon_share: float | None = None  # of its mass; None unless it is organic
+    oxygen_share: float | None = None
+    absorbing_phase: str | None = None
+    absorbs: bool = False
+    activity_class: str | None = None
+    partner: str | None = None  # the other half of a gas-particle pair
+    volatility: Volatility | None = None
+    copy_of: str | None = None  # for a source tag, the species that it is a part of
+    tag: str | None = None
+
+
+@dataclass(frozen=True)
+class Loss:
+    """A species' reaction with one agent: an oxidant, "decay" or "uptake"."""
+
+    parent: str
+    agent: str
+    terms: tuple[tuple[float, float], ...]  # (k at 298 K, B), to be summed
+    yields: dict[str | None, dict[str, float]]  # by the fate of RO2, or under None
+
+
+class Feed(NamedTuple):
+    """Mass of each species per mass of a single compound, from some or all sources."""
+
+    compound: str
+    sources: tuple[str, ...] | None
+    into: dict[str, float]
+
+
+@dataclass(frozen=True, repr=False)
+class Mechanism:
+    """A chemical scheme. `name`, `description`, `species`, `groups` and `aerosol_yield` are public."""
+
+    name: str
+    description: str
+    tracers: dict[str, Tracer]
+    groups: dict[str, tuple[str, ...]]
+    group_descriptions: dict[str, str]
+    components: tuple[str, ...]  # groups that add up to OA without overlap
+    losses: tuple[Loss, ...]
+    feeds: tuple[Feed, ...]
+    phases: dict[str, Phase]
+    peroxy: Peroxy | None
+    aging: Aging | None
+    document: dict[str, Any]  # the file with its includes, before any parameter
+    tags: dict[str, str | None] = field(default_factory=dict)  # source: "modern" or "fossil"
+
+    def __repr__(self) -> str:
+        return f"<Mechanism {self.name!r}: {len(self.tracers)} species. {self.description}>"
+
+    @property
+    def species(self) -> list[str]:
+        return list(self.tracers)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.tracers)}
+
+    def vector(self, values: dict[str, float]) -> Array:
+        return np.array([values.get(name, 0.0) for name in self.tracers])
+
+    def gains(self, compound: str, source: str) -> Array:
+        """The mass that each species gains per mass of an inventory."""
+        shares = single_compounds(compound)
+        result = np.zeros(len(self.tracers))
+        for feed in self.feeds:
+            if feed.compound in shares and (feed.sources is None or source in feed.sources):
+                for name, value in feed.into.items():
+                    carbon = self.tracers[name].carbon_share if compound in CARBON_MASS else None
+                    result[self.index[name]] += shares[feed.compound] * value / (carbon or 1.0)
+        return result
+
+    def aerosol_yield(
+        self,
+        parent: str,
+        pathway: str,
+        loading: ArrayLike = 10.0,
+        temperature: ArrayLike = 298.0,
+        *,
+        oxidant: str | None = None,
+    ) -> Any:
+        """The mass of aerosol per mass of `parent` reacted, in an ideal solution.
+
+        `pathway` is the fate of RO2 ("NO", "HO2") or the oxidant ("OH", "O3", "NO3"). `loading`
+        is the absorbing mass in µg m-3 and `temperature` is in K; both may be arrays.
+        """
+        mass = np.asarray(loading, dtype=float)
+        if not (np.all(mass >= 0) and np.all(np.asarray(temperature) > 100)):
+            raise InputError("Give a loading of 0 µg m-3 or more, and the temperature in kelvin.")
+        total = np.zeros(np.broadcast_shapes(mass.shape, np.shape(temperature)))
+        for name, value in self._yields(parent, pathway, oxidant).items():
+            product = self.tracers[name]
+            if product.volatility:
+                total += value * mass / (mass + product.volatility.at(temperature))
+            elif product.particle:
+                total += value
+        return total if total.ndim else float(total)
+
+    def _yields(self, parent: str, pathway: str, oxidant: str | None) -> dict[str, float]:
+        losses = {loss.agent: loss for loss in self.losses if loss.parent == parent}
+        if not losses:
+            remedy = suggest(parent, dict.fromkeys(loss.parent for loss in self.losses))
+            raise InputError(f"{parent!r} does not react in {self.name}. {remedy}")
+        fate = pathway if pathway in FATES else None
+        agent = oxidant if fate else pathway
+        if agent is not None and (agent not in losses or oxidant not in (None, agent)):
+            remedy = suggest(agent, [*losses, *FATES])
+            raise InputError(f"{parent} has no such pathway in {self.name}. {remedy}")
+        if agent is None:
+            candidates = [loss for loss in losses.values() if fate in loss.yields]
+            candidates = candidates or [losses[name] for name in ("OH", "O3") if name in losses]
+        else:
+            candidates = [losses[agent]]
+        if fate is None and None not in candidates[0].yields:
+            raise InputError(
+                f"The yield of {parent} + {agent} depends on the fate of RO2. "
+                f'Use the pathway "NO" or "HO2" with oxidant="{agent}".'
+            )
+        options = [loss.yields.get(fate, loss.yields.get(None, {})) for loss in candidates]
+        if not options or any(option != options[0] for option in options):
+            choices = " or ".join(f'"{name}"' for name in losses)
+            raise InputError(f"The yield of {parent} depends on the oxidant. Add oxidant={choices}.")
+        return options[0]

@@ -1,0 +1,216 @@
+"""The keys of a mechanism file. Each quantity is converted to the unit named beside it."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, StringConstraints, model_validator
+
+from gsoa.base.settings import (
+    FORMAT_VERSION,
+    FormatVersion,
+    Integer,
+    Names,
+    Number,
+    OneOrMany,
+    Settings,
+)
+from gsoa.base.units import quantity
+
+OXIDANTS = ("OH", "O3", "NO3")
+FATES = ("NO", "HO2")
+BRANCHING_OXIDANTS = ("OH", "O3")
+RATE_REFERENCE_K = 298.0
+
+
+def _in(units: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: quantity(value, units))
+
+
+POSITIVE, NOT_NEGATIVE = Field(gt=0), Field(ge=0)
+Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,59}$")]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Ratio = Annotated[Number, NOT_NEGATIVE]
+Kelvin = Annotated[float, _in("K"), Field(ge=-30000, le=30000)]
+Temperature = Annotated[float, _in("K"), Field(ge=150, le=500)]
+Seconds = Annotated[float, _in("s"), POSITIVE]
+Metres = Annotated[float, _in("m"), POSITIVE]
+RateConstant = Annotated[float, _in("cm3/molec/s"), NOT_NEGATIVE]
+Henry = Annotated[float, _in("M/atm"), NOT_NEGATIVE]
+Enthalpy = Annotated[float, _in("J/mol"), Field(ge=0, le=3e5)]
+Yields = dict[str, Ratio]
+
+
+class Cited(Settings):
+    description: str | None = None
+    source: Names = []
+
+
+class GasDeposition(Cited):
+    henry: Henry
+    henry_slope: Kelvin = 0.0
+    wet_henry: Henry | None = None
+    retention: Share = 0.02
+    reactivity: Share = 0.0
+
+
+class ParticleDeposition(Cited):
+    scavenging_efficiency: Share
+    diameter: Annotated[float, _in("m"), Field(ge=1e-9, le=1e-4)]
+    density: Annotated[float, _in("kg/m3"), POSITIVE]
+
+
+class Deposition(Settings):
+    gas: dict[str, GasDeposition] = {}
+    particle: dict[str, ParticleDeposition] = {}
+
+
+class Species(Cited):
+    phase: Literal["gas", "particle"]
+    molar_mass: Annotated[float, _in("g/mol"), POSITIVE]
+    deposition: str | None = None
+    om_oc: Annotated[Number, Field(ge=1)] | None = None
+    o_to_c: Ratio | None = None
+    added_oxygen: bool = False
+    groups: Names = []
+    absorbing_phase: str | None = None
+    absorbs: bool = True
+    activity_class: str | None = None
+    # A semivolatile particle names its gas, and gives its volatility in one of three ways.
+    gas: Name | None = None
+    gas_deposition: str | None = None
+    cstar: Annotated[float, _in("ug/m3"), POSITIVE] | None = None
+    partition_coefficient: Annotated[float, _in("m3/ug"), POSITIVE] | None = None
+    effective_henry: Annotated[Henry, POSITIVE] | None = None
+    reference_temperature: Temperature | None = None
+    enthalpy: Enthalpy | None = None
+
+
+class Arrhenius(Settings):
+    """k = A exp(B/T), where A may be given as the value at 298 K."""
+
+    A: RateConstant | None = None
+    k298: RateConstant | None = None
+    B: Kelvin = 0.0
+
+    @model_validator(mode="after")
+    def _has_one_constant(self) -> Self:
+        if (self.A is None) == (self.k298 is None):
+            raise ValueError("give exactly one of A and k298")
+        return self
+
+    @property
+    def at_reference(self) -> float:
+        return (self.k298 or 0.0) + (self.A or 0.0) * math.exp(self.B / RATE_REFERENCE_K)
+
+
+def _constant(value: Any) -> Any:
+    return value if isinstance(value, dict) else {"k298": value}
+
+
+Rate = Annotated[list[Annotated[Arrhenius, BeforeValidator(_constant)]], OneOrMany]
+
+
+class Rates(Settings):
+    OH: Rate = []
+    O3: Rate = []
+    NO3: Rate = []
+    lifetime: Seconds | None = None
+    half_life: Seconds | None = None
+    uptake_coefficient: Share | None = None
+
+
+class Pathways(Settings):
+    OH: Yields | None = None
+    O3: Yields | None = None
+    NO3: Yields | None = None
+    NO: Yields | None = None
+    HO2: Yields | None = None
+    OH_NO: Yields | None = None
+    OH_HO2: Yields | None = None
+    O3_NO: Yields | None = None
+    O3_HO2: Yields | None = None
+    decay: Yields | None = None
+    uptake: Yields | None = None
+
+
+class Reaction(Cited):
+    enabled: bool = True
+    rates: Rates
+    yields: Pathways = Field(default_factory=Pathways)
+
+
+class Peroxy(Cited):
+    NO: Arrhenius
+    HO2: Arrhenius
+    beta: Share | None = None
+
+
+class Emission(Cited):
+    compounds: Names | None = None
+    sources: Names | None = None
+    factor: Ratio = 1.0
+    into: Yields
+
+
+class Aging(Cited):
+    into: dict[str, str]
+    law: Literal["constant", "ozone", "none"] = "constant"
+    lifetime: Seconds | None = None
+    particle_radius: Metres | None = None
+    monolayer: Metres | None = None
+
+
+class Phase(Cited):
+    prescribed: dict[str, Ratio] = {}
+    prescribed_molar_mass: Annotated[float, _in("g/mol"), POSITIVE] | None = None
+    prescribed_class: str | None = None
+    activity: Literal["ideal", "wilson"] = "ideal"
+    wilson: dict[str, dict[str, Annotated[Number, POSITIVE]]] = {}
+    irreversible: bool = False
+    sticking_interval: Seconds | None = None
+
+
+class Group(Cited):
+    part_of: str | None = None
+
+
+class VolatileProducts(Cited):
+    """The tally of Dzepina et al. (2009), Eq. 9."""
+
+    species: str
+    parents: Names
+    oxygen_gain: Ratio
+    carbon_loss: Ratio
+
+
+class VolatilitySet(Cited):
+    log10_cstar: Annotated[list[Integer], Field(min_length=2, max_length=20)]
+    shares: list[Ratio]
+    ivoc_ratio: Ratio | None = None
+    enthalpy_at_unit_cstar: Enthalpy
+    enthalpy_per_decade: Enthalpy
+    k_OH: RateConstant
+    decades_per_step: Annotated[Integer, Field(ge=1, le=4)]
+    mass_gain: Ratio
+    generations: Annotated[Integer, Field(ge=1, le=12)] | None = None
+    primary: str
+    secondary: str
+    compound: str = "OC"
+
+
+class Document(Settings):
+    format_version: FormatVersion = FORMAT_VERSION
+    name: str
+    description: str = ""
+    references: dict[str, str] = {}
+    deposition: Deposition = Field(default_factory=Deposition)
+    phases: dict[str, Phase] = {}
+    groups: dict[Name, Group] = {}
+    templates: dict[str, dict[str, Any]] = {}
+    species: dict[Name, Species] = {}
+    volatility_sets: dict[Name, VolatilitySet] = {}
+    emissions: dict[str, Emission] = {}
+    reactions: dict[str, Reaction] = {}
+    peroxy: Peroxy | None = None
+    aging: Aging | None = None
+    volatile_products: VolatileProducts | None = None

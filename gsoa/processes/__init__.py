@@ -1,0 +1,1 @@
+"""One operator each: a small class over numba kernels. No files and no xarray."""
