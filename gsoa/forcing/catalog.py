@@ -1,0 +1,198 @@
+"""Catalogs, laid over each other: which file gives each field and inventory."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from gsoa.base.compounds import COMPOUNDS, LUMP_OF, LUMPS
+from gsoa.base.errors import InputError, suggest
+from gsoa.base.settings import FORMAT_VERSION, FormatVersion, Settings
+from gsoa.base.text import read_toml
+from gsoa.case.entries import CatalogChoice, Entry, FieldEntry, InventoryEntry
+from gsoa.case.paths import anchor_entries, escaped, is_name
+from gsoa.case.schema import Case
+from gsoa.forcing.fields import DISPLACES, FIELDS, LAND_FIELDS, SCALES_WITH
+
+SAMPLE_FOLDER = Path(__file__).parent.parent / "sample"
+BUILT_IN = {path.stem: path for path in (Path(__file__).parent / "catalogs").glob("*.toml")}
+CARBON_OF_SOURCE = {"fire": "modern", "biofuel": "modern", "biogenic": "modern", "fossil": "fossil"}
+MAX_INVENTORIES = 500
+
+E = TypeVar("E", bound=Entry)
+
+
+class CatalogFile(Settings):
+    format_version: FormatVersion = FORMAT_VERSION
+    description: str = ""
+    url: str | None = None
+    fields: dict[str, FieldEntry] = {}
+    emissions: dict[str, dict[str, InventoryEntry]] = {}
+
+
+@dataclass(frozen=True)
+class Listed(Generic[E]):
+    """An entry, with the key and the catalog that it stands under."""
+
+    key: str
+    entry: E
+    catalog: str
+    mirror: tuple[str, str] | None = None  # a folder, and the address that holds its files
+
+    @property
+    def from_sample(self) -> bool:
+        prefix = escaped(str(SAMPLE_FOLDER))
+        return all(path.startswith(prefix) for path in self.entry.path or [])
+
+    def patched(self, patch: Entry) -> "Listed[E]":
+        changes = {key: getattr(patch, key) for key in patch.model_fields_set}
+        changes["scale"] = self.entry.scale * patch.scale
+        return replace(self, entry=self.entry.model_copy(update=changes))
+
+
+@dataclass
+class Catalog:
+    fields: dict[str, Listed[FieldEntry]] = field(default_factory=dict)
+    inventories: dict[tuple[str, str], Listed[InventoryEntry]] = field(default_factory=dict)
+    # Factors on fields that no file gives, applied once they are derived.
+    derived_scales: dict[str, float] = field(default_factory=dict)
+    documents: list[dict[str, Any]] = field(default_factory=list)
+
+    def lay(self, layer: CatalogFile, name: str, mirror: tuple[str, str] | None = None) -> None:
+        self._lay_fields(layer.fields, name, mirror)
+        for compound, sources in layer.emissions.items():
+            if compound not in COMPOUNDS:
+                remedy = suggest(compound, COMPOUNDS)
+                raise InputError(f"{name}: emissions.{compound} is no known compound. {remedy}")
+            for source, entry in sources.items():
+                listed = Listed(f"emissions.{compound}.{source}", entry, name, mirror)
+                self._lay_inventory(compound, source, listed)
+        if len(self.inventories) > MAX_INVENTORIES:
+            raise InputError(f"{name}: over {MAX_INVENTORIES} inventories. Merge some sources.")
+
+    def _lay_fields(
+        self, entries: Mapping[str, FieldEntry], catalog: str, mirror: tuple[str, str] | None
+    ) -> None:
+        for name, entry in entries.items():
+            if name not in FIELDS:
+                remedy = suggest(name, FIELDS)
+                raise InputError(f"{catalog}: inputs.fields.{name} is no known field. {remedy}")
+            for other in DISPLACES.get(name, ()) if entry.path else ():
+                self.fields.pop(other, None)
+        for name, entry in entries.items():
+            if entry.path:
+                self.fields[name] = Listed(f"inputs.fields.{name}", entry, catalog, mirror)
+                self.derived_scales.pop(name, None)
+        for name, entry in entries.items():
+            if not entry.path:
+                self._patch_field(name, entry, catalog)
+
+    def _patch_field(self, name: str, patch: FieldEntry, catalog: str) -> None:
+        if name in self.fields:
+            self.fields[name] = self.fields[name].patched(patch)
+        elif patch.model_fields_set == {"scale"}:
+            self.derived_scales[name] = self.derived_scales.get(name, 1.0) * patch.scale
+        else:
+            raise InputError(f"{catalog}: inputs.fields.{name} has no path. Add one.")
+        for other in set(SCALES_WITH.get(name, ())) & set(self.fields):
+            self.fields[other] = self.fields[other].patched(FieldEntry(scale=patch.scale))
+
+    def _lay_inventory(self, compound: str, source: str, listed: Listed[InventoryEntry]) -> None:
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,39}", source):
+            raise InputError(
+                f"{listed.catalog}: {listed.key}: a source's name starts with a letter and holds "
+                "up to 40 letters, digits, - and _. Rename it."
+            )
+        names = (compound, *LUMPS.get(compound, ()))
+        present = [(name, source) for name in names if (name, source) in self.inventories]
+        lump = LUMP_OF.get(compound)
+        if (lump, source) in self.inventories:
+            raise InputError(
+                f"{listed.catalog}: {listed.key} is part of emissions.{lump}.{source}, which is "
+                "given whole. Change that inventory instead, or use another source name."
+            )
+        if listed.entry.path:
+            for key in present:
+                del self.inventories[key]
+            self.inventories[compound, source] = listed
+        elif not present:
+            remedy = suggest(listed.key, (other.key for other in self.inventories.values()))
+            raise InputError(
+                f"{listed.catalog}: {listed.key} has no path, and no catalog has it. {remedy}"
+            )
+        else:
+            for key in present:
+                self.inventories[key] = self.inventories[key].patched(listed.entry)
+
+
+def carbon_of(source: str, entry: InventoryEntry) -> str | None:
+    return entry.carbon or CARBON_OF_SOURCE.get(source)
+
+
+def load_catalog(case: Case) -> Catalog:
+    """The sample's land, oxidants and natural sources, under the case's catalogs and entries."""
+    catalog = Catalog()
+    sample = _layer(_document("sample"), CatalogChoice(name="sample"), case)[0]
+    natural = {
+        compound: {source: entry for source, entry in sources.items() if entry.activity}
+        for compound, sources in sample.emissions.items()
+    }
+    background = {name: entry for name, entry in sample.fields.items() if not FIELDS[name].weather}
+    catalog.lay(CatalogFile(fields=background, emissions=natural), "sample")
+    for choice in case.inputs.catalog:
+        catalog.documents.append(_document(choice.name))
+        layer, mirror = _layer(catalog.documents[-1], choice, case)
+        catalog.lay(layer, choice.name, mirror)
+    catalog.lay(CatalogFile(fields=case.inputs.fields, emissions=case.emissions), "the case")
+    if absent := [name for name in LAND_FIELDS if name not in catalog.fields]:
+        raise InputError(f"The land types go together, and {absent[0]} is absent. Give all eleven.")
+    return catalog
+
+
+def _document(reference: str) -> dict[str, Any]:
+    if is_name(reference) and reference not in BUILT_IN:
+        remedy = suggest(reference, BUILT_IN)
+        raise InputError(f"inputs.catalog: there is no built-in catalog {reference!r}. {remedy}")
+    path = BUILT_IN[reference] if is_name(reference) else Path(reference)
+    document = {"format_version": FORMAT_VERSION} | read_toml(path)
+    inputs = document.get("inputs")  # entries may be pasted from a case as they are
+    if isinstance(inputs, dict) and list(inputs) == ["fields"] and "fields" not in document:
+        document["fields"] = document.pop("inputs")["fields"]
+    return anchor_entries(document, path.parent)
+
+
+def _layer(
+    document: dict[str, Any], choice: CatalogChoice, case: Case
+) -> tuple[CatalogFile, tuple[str, str] | None]:
+    root, resolution = choice.root or case.inputs.root, choice.resolution or case.grid.resolution
+    fillings = {
+        "{sample}": str(SAMPLE_FOLDER),
+        "{root}": root,
+        "{resolution}": resolution,
+        "{resolution_tag}": resolution.replace(".", ""),
+    }
+
+    def filling(match: re.Match[str]) -> str:
+        if (value := fillings.get(match[0], "")) is None:
+            raise InputError(
+                f"The catalog {choice.name} needs the folder that holds its files. "
+                'Set inputs.root, as in root = "~/ExtData".'
+            )
+        return escaped(value) or match[0]
+
+    def filled(entry: E) -> E:
+        paths = [re.sub(r"\{\w+\}", filling, path) for path in entry.path or []]
+        changes: dict[str, Any] = {"path": paths} if paths else {}
+        if choice.year and paths and entry.time not in ("constant", "climatology"):
+            changes["year"] = entry.year or choice.year
+        return entry.model_copy(update=changes)
+
+    layer = CatalogFile.parse(document, choice.name)
+    emissions = {
+        compound: {source: filled(entry) for source, entry in sources.items()}
+        for compound, sources in layer.emissions.items()
+    }
+    fields = {name: filled(entry) for name, entry in layer.fields.items()}
+    url = choice.url or layer.url
+    return CatalogFile(fields=fields, emissions=emissions), (root, url) if root and url else None

@@ -1,0 +1,86 @@
+"""From a file's units to the model's."""
+
+import re
+from typing import NamedTuple
+
+from gsoa.base.compounds import CARBON_MASS, COMPOUNDS
+from gsoa.base.constants import AIR_G_PER_MOL, AVOGADRO, CARBON_G_PER_MOL, WATER_DENSITY
+from gsoa.base.errors import InputError
+from gsoa.base.units import (
+    factor,
+    linear_map,
+    mass_fraction_factor,
+    mole_fraction_factor,
+    number_density_factor,
+    without_carbon,
+)
+from gsoa.forcing.fields import FieldKind
+
+
+class Conversion(NamedTuple):
+    scale: float
+    offset: float = 0.0
+    per_volume: bool = False  # the result is still to be divided by the air's molecules per cm3
+
+
+class FluxConversion(NamedTuple):
+    """To kg m-2 s-1 of the compound, or of carbon for those counted so."""
+
+    scale: float
+    per_cell: bool  # still to be divided by the cell's area
+    per_month: bool  # still to be divided by the month's length in seconds
+
+
+def _refusal(units: str, expected: str, place: str, key: str, remedy: str = "") -> InputError:
+    cause = f"the units {units!r}, which cannot be converted to {expected}" if units else "no units"
+    remedy = remedy or f"Name another variable, or set {key}.units if the file is wrong."
+    return InputError(f"{key}: {place} has {cause}. {remedy}")
+
+
+def field_conversion(
+    units: str, kind: FieldKind, accumulation_s: float | None, place: str, key: str
+) -> Conversion:
+    if kind.g_per_mol:
+        return _composition(units, kind, kind.g_per_mol, place, key)
+    targets = {kind.units: 1.0} | ({"m s-1": WATER_DENSITY} if kind.measure == "water" else {})
+    for target, scale in targets.items():
+        if mapping := linear_map(units or ("1" if kind.units == "1" else "?"), target):
+            return Conversion(mapping[0] * scale, mapping[1])
+        if accumulated := factor(units or "?", f"({target}) s"):
+            if accumulation_s:
+                return Conversion(accumulated * scale / accumulation_s)
+            remedy = f"If it is accumulated, say over how long with {key}.accumulation_hours."
+            raise _refusal(units, kind.units, place, key, remedy)
+    raise _refusal(units, kind.units, place, key)
+
+
+def _composition(units: str, kind: FieldKind, g_per_mol: float, place: str, key: str) -> Conversion:
+    """Gases become mole fractions, and particles mass fractions."""
+    from_moles = 1.0 if kind.measure == "gas" else g_per_mol / AIR_G_PER_MOL
+    if scale := mole_fraction_factor(units):
+        return Conversion(scale * from_moles)
+    if scale := mass_fraction_factor(units):
+        return Conversion(scale * from_moles * AIR_G_PER_MOL / g_per_mol)
+    if scale := number_density_factor(units or "?", g_per_mol):
+        return Conversion(scale * from_moles, per_volume=True)
+    remedy = f'Set {key}.units to its true ones, such as "mol/mol", "ppb", "kg/kg" or "molec/cm3".'
+    raise _refusal(units, "a mixing ratio or concentration", place, key, remedy)
+
+
+def flux_conversion(units: str, compound: str, place: str, key: str) -> FluxConversion:
+    text, of_carbon = without_carbon(units)
+    text = re.sub(rf"(?<=g)[ _(]?{compound}\b\)?|[ /]+(grid ?)?(cell|box)(-1)?", "", text)
+    formula = COMPOUNDS[compound]
+    if of_carbon and not formula.carbon_atoms:
+        raise _refusal(units, f"{compound}, which holds no carbon", place, key)
+    g_per_mol = CARBON_G_PER_MOL if of_carbon else formula.g_per_mol
+    basis = formula.mass_per_carbon if of_carbon and compound not in CARBON_MASS else 1.0
+    amounts = {"kg": 1.0, "mol": g_per_mol / 1e3}
+    if "molec" in text:
+        amounts["molec"] = g_per_mol / 1e3 / AVOGADRO
+    per_month = "month" in text
+    for amount, kilograms in amounts.items():
+        for area in ("m-2", ""):
+            if scale := factor(text or "?", f"{amount} {area} {'month' if per_month else 's'}-1"):
+                return FluxConversion(scale * kilograms * basis, not area, per_month)
+    raise _refusal(units, "a flux such as kg m-2 s-1", place, key)

@@ -1,0 +1,137 @@
+"""Pressure, density, height and the mass of dry air."""
+
+from datetime import datetime
+
+import numpy as np
+
+from gsoa.base.arrays import Array
+from gsoa.base.constants import (
+    AIR_G_PER_MOL,
+    DRY_AIR_GAS_CONSTANT,
+    FREEZING_POINT,
+    GRAVITY,
+    WATER_G_PER_MOL,
+)
+from gsoa.forcing.weather import Weather, derives
+from gsoa.grid.vertical import middles
+
+WATER_TO_AIR = WATER_G_PER_MOL / AIR_G_PER_MOL
+
+
+@derives("edge_pressure", "PS")
+def edge_pressure(w: Weather) -> Array:
+    return w.plan.layers.edge_pressure(w["PS"])
+
+
+@derives("pressure", "edge_pressure")
+def pressure(w: Weather) -> Array:
+    return middles(w["edge_pressure"])
+
+
+@derives("log_pressure", "pressure")
+def log_pressure(w: Weather) -> Array:
+    return np.log(w["pressure"])
+
+
+@derives("layer_mass", "edge_pressure")
+def layer_mass(w: Weather) -> Array:
+    """kg m-2 of moist air."""
+    return -np.diff(w["edge_pressure"], axis=0) / GRAVITY
+
+
+@derives("moist_density", "pressure T QV")
+def moist_density(w: Weather) -> Array:
+    virtual_temperature = w["T"] * (1 + (1 / WATER_TO_AIR - 1) * w["QV"])
+    return w["pressure"] / (DRY_AIR_GAS_CONSTANT * virtual_temperature)
+
+
+@derives("density", "moist_density")
+def density(w: Weather) -> Array:
+    """kg of dry air per ambient m3."""
+    return w["moist_density"] * (1 - w["QV"])
+
+
+@derives("thickness", "layer_mass moist_density")
+def thickness(w: Weather) -> Array:
+    """m."""
+    return w["layer_mass"] / w["moist_density"]
+
+
+@derives("edge_height", "thickness")
+def edge_height(w: Weather) -> Array:
+    """m above the ground."""
+    return running_sum(w["thickness"])
+
+
+@derives("height", "edge_height")
+def height(w: Weather) -> Array:
+    return middles(w["edge_height"])
+
+
+def running_sum(layers: Array) -> Array:
+    """On edges: the sum over all layers below."""
+    result = np.zeros((len(layers) + 1, *layers.shape[1:]))
+    for level, values in enumerate(layers):  # far faster than cumsum along a leading axis
+        np.add(result[level], values, out=result[level + 1])
+    return result
+
+
+@derives("saturation_humidity", "T pressure")
+def saturation_humidity(w: Weather) -> Array:
+    """kg kg-1 over liquid water (Bolton 1980)."""
+    celsius = w["T"] - FREEZING_POINT
+    vapour = np.minimum(611.2 * np.exp(17.67 * celsius / (celsius + 243.5)), 0.1 * w["pressure"])
+    return WATER_TO_AIR * vapour / (w["pressure"] - (1 - WATER_TO_AIR) * vapour)
+
+
+@derives("QV", "saturation_humidity", "from RH and T", given="RH")
+def specific_humidity(w: Weather) -> Array:
+    return w["RH"] * w["saturation_humidity"]
+
+
+@derives("RH", "QV saturation_humidity", "from QV and T")
+def relative_humidity(w: Weather) -> Array:
+    return np.minimum(w["QV"] / w["saturation_humidity"], 1)
+
+
+@derives("TROPPT", method="300 - 215 cos^2(latitude) hPa, a climatology")
+def tropopause_pressure(w: Weather) -> Array:
+    return 3e4 - 2.15e4 * np.cos(np.radians(w.cells.column_lat)) ** 2
+
+
+@derives("troposphere", "TROPPT edge_pressure")
+def troposphere(w: Weather) -> Array:
+    """The share of each layer that lies below the tropopause."""
+    edges = w["edge_pressure"]
+    return np.clip((edges[:-1] - w["TROPPT"]) / (edges[:-1] - edges[1:]), 0, 1)
+
+
+def dry_surface_pressure(w: Weather, moment: datetime) -> Array:
+    """Pa, on (lat, lon), at one end of the interval. Each polar cap is one cell."""
+    water = GRAVITY * (w["QV"] * w["layer_mass"]).sum(axis=0)
+    dry = (w.plan.series["PS"].at(moment, (w.start, w.end)) - water).reshape(w.cells.shape)
+    dry[[0, -1]] = dry[[0, -1]].mean(axis=1, keepdims=True)
+    return dry
+
+
+def total_dry_air(w: Weather, surface_pressure: Array) -> float:
+    return float(((surface_pressure - w.plan.layers.a[-1]) * w.cells.area).sum() / GRAVITY)
+
+
+def _air_mass(w: Weather, moment: datetime) -> Array:
+    """kg on (level, column). Reanalyses do not keep their dry mass, so it is shifted to do so."""
+    surface, area = dry_surface_pressure(w, moment), w.cells.area
+    assert w.plan.dry_air_kg is not None
+    surface += (w.plan.dry_air_kg - total_dry_air(w, surface)) * GRAVITY / area.sum()
+    edges = w.plan.layers.edge_pressure(surface.ravel())
+    return -np.diff(edges, axis=0) * (area.ravel() / GRAVITY)
+
+
+@derives("air_at_end", "QV layer_mass")
+def air_at_end(w: Weather) -> Array:
+    return _air_mass(w, w.end)
+
+
+@derives("air_at_start", "air_at_end")
+def air_at_start(w: Weather) -> Array:
+    return w.previous()["air_at_end"] if w.previous else _air_mass(w, w.start)

@@ -1,0 +1,239 @@
+"""All the inputs of a case: opened, checked, and handed out one weather interval at a time."""
+
+import hashlib
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from gsoa.base.compounds import COMPOUNDS
+from gsoa.base.errors import InputError, suggest
+from gsoa.case.schema import Case, end_time, spinup_start, step_length
+from gsoa.forcing import derived
+from gsoa.forcing.catalog import Catalog, Listed
+from gsoa.forcing.datasets import OpenFiles
+from gsoa.forcing.files import Wanted
+from gsoa.forcing.inventories import Inventory
+from gsoa.forcing.regions import RegionalScaling
+from gsoa.forcing.series import Series
+from gsoa.forcing.source import Absent, MissingFiles, Source
+from gsoa.forcing.weather import DIURNAL, Plan, Weather, choose_recipes
+from gsoa.grid.horizontal import model_cells
+from gsoa.grid.vertical import model_layers
+
+INTERVAL_HOURS = (24, 12, 6, 3)
+MIDNIGHT = datetime(2000, 1, 1)
+
+
+class BadInputs(InputError):
+    """Everything that is wrong with a case's inputs, found in one pass."""
+
+    def __init__(self, problems: list[InputError]) -> None:
+        missing = [problem for problem in problems if isinstance(problem, MissingFiles)]
+        self.missing_files = list(dict.fromkeys(f for problem in missing for f in problem.files))
+        self.others = [str(problem) for problem in problems if problem not in missing]
+        lines = self.others[:10]
+        if len(missing) == 1 and len(self.missing_files) <= 10:
+            lines.insert(0, str(missing[0]))
+        elif missing:
+            heading = f"{len(self.missing_files)} files are missing. {missing[0].remedy}."
+            lines.insert(0, "\n  ".join([heading, *self.missing_files[:10]]))
+        if len(self.missing_files) > 10 or len(self.others) > 10:
+            lines.append("`gsoa check` lists the rest.")
+        super().__init__("\n".join(lines))
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return InputError, (str(self),)
+
+
+class Inputs:
+    def __init__(
+        self,
+        case: Case,
+        catalog: Catalog,
+        needs: Iterable[str],
+        inventories: Iterable[tuple[str, str]],
+    ) -> None:
+        """`needs` are the fields that the model asks for, and `inventories` those it emits."""
+        self.case, self.catalog, self.needs = case, catalog, tuple(dict.fromkeys(needs))
+        self.period = spinup_start(case), end_time(case)
+        cells, layers = model_cells(case.grid.resolution), model_layers(case.grid.levels)
+        self.plan = Plan(cells, layers, step_length(case), scales=catalog.derived_scales)
+        self.files = OpenFiles()
+        self.problems: list[InputError] = []
+        self.inventories: list[Inventory] = []
+        self.scalings: list[RegionalScaling] = []
+        self.seconds_reading = 0.0
+        try:
+            self._open_fields()
+            self._open_inventories(list(inventories))
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self.files.close()
+
+    @contextmanager
+    def noting_problems(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as problem:
+            self.problems.append(problem)
+
+    def _open(self, entries: dict[str, tuple[Listed, str]], stepwise: bool) -> dict[str, Source]:
+        """The sources that open. Each file is visited once, however many entries share it."""
+        sources: dict[str, Source] = {}
+        failures: dict[str, InputError] = {}
+        visits: dict[Path, list[tuple[str, Wanted]]] = {}
+        for name, (listed, variable) in entries.items():
+            try:
+                sources[name] = Source(listed, variable, self.files, self.period)
+            except InputError as problem:
+                failures[name] = problem
+        for name, source in sources.items():
+            for path, wanted in source.candidates.items():
+                visits.setdefault(path, []).append((name, wanted))
+        tasks: list[tuple[str, Callable[..., None], tuple]] = [
+            (name, sources[name].scan, (path, wanted))
+            for path, visitors in visits.items()
+            for name, wanted in visitors
+        ]
+        tasks += [(name, source.finish, (stepwise,)) for name, source in sources.items()]
+        for name, action, arguments in tasks:
+            try:
+                if name not in failures:
+                    action(*arguments)
+            except InputError as problem:
+                failures[name] = problem
+        for name, failure in failures.items():
+            if isinstance(failure, Absent) and getattr(entries[name][0].entry, "optional", False):
+                del self.catalog.fields[name]
+            else:
+                self.problems.append(failure)
+        return {name: source for name, source in sources.items() if name not in failures}
+
+    def _open_fields(self) -> None:
+        plan, fields = self.plan, self.catalog.fields
+        needs, tried = [*self.needs, "air_at_start"], set[str]()
+        while True:  # what the files turn out to hold decides what else is needed
+            read, plan.recipes = choose_recipes(needs, fields)
+            if not (fresh := [name for name in read if name not in tried]):
+                break
+            tried.update(fresh)
+            opened = self._open({name: (fields[name], name) for name in fresh}, stepwise=False)
+            for name, source in opened.items():
+                with self.noting_problems():
+                    plan.series[name] = series = Series(name, source, plan.cells)
+                    if name in DIURNAL and not series.resolves_the_day:
+                        needs += DIURNAL[name].needs
+        plan.series = {name: series for name, series in plan.series.items() if name in read}
+        for series in plan.series.values():
+            series.ground = plan.series.get("PS")
+        slow = [s.timeline.spacing for s in plan.series.values() if s.kind.shape != "surface"]
+        hours = min(slow, default=0) / 3600
+        self.interval = timedelta(hours=next((h for h in INTERVAL_HOURS if h <= hours), 3))
+
+    def _open_inventories(self, used: list[tuple[str, str]]) -> None:
+        listed = self.catalog.inventories
+        for name, settings in self.case.scalings.items():
+            with self.noting_problems():
+                for given, known in (
+                    (settings.compounds, list(COMPOUNDS)),
+                    (settings.sources, list(dict.fromkeys(source for _, source in listed))),
+                ):
+                    for item in set(given or []) - set(known):
+                        raise InputError(f"scalings.{name}: unknown {item!r}. {suggest(item, known)}")
+                scaling = RegionalScaling(name, settings, self.files, self.period)
+                if not any(scaling.applies_to(*key) for key in listed):
+                    raise InputError(f"scalings.{name} matches no inventory. Correct or remove it.")
+                self.scalings.append(scaling)
+        opened = self._open({listed[key].key: (listed[key], key[0]) for key in used}, stepwise=True)
+        for key in (key for key in used if listed[key].key in opened):
+            with self.noting_problems():
+                source = opened[listed[key].key]
+                self.inventories.append(Inventory(*key, source, self.plan.cells, self.scalings))
+
+    def check_values(self, budget: float) -> None:
+        """Read each field's first record, and the users' own fields whole while `budget` lasts.
+
+        The budget is a count of values.
+        """
+        for series in self.plan.series.values():
+            if series.kind.is_3d and series.ground is None:
+                continue
+            source = series.source
+            with self.noting_problems():
+                records = list(series.timeline.records(*self.period))
+                terms = source.terms[records[0].path]
+                shape = zip(terms[0].variable.shape, source.layouts[records[0].path].roles)
+                size = len(terms) * len(records) * np.prod([n for n, r in shape if r != "time"])
+                whole = not source.listed.from_sample and size <= budget
+                budget -= size * whole
+                for record in records[::-1] if whole else records[:1]:
+                    series.record(record)
+
+    def sources(self) -> list[Source]:
+        masks = [scaling.source for scaling in self.scalings if scaling.source]
+        fields = [series.source for series in self.plan.series.values()]
+        return fields + [inventory.source for inventory in self.inventories] + masks
+
+    def fingerprint(self) -> str:
+        """Changes when an input file does."""
+        marks = set()
+        for source in self.sources():
+            for path in source.terms:
+                parts = [p.stat() for p in path.rglob("*")] if path.is_dir() else [path.stat()]
+                size, changed = sum(p.st_size for p in parts), max(p.st_mtime_ns for p in parts)
+                # Installing gsoa again touches the sample without changing it.
+                sample = source.listed.from_sample
+                marks.add(f"{path.name} {size}" if sample else f"{path} {size} {changed}")
+        return hashlib.sha256("\n".join(sorted(marks)).encode()).hexdigest()
+
+    def _span(self, moment: datetime) -> tuple[datetime, datetime]:
+        start = moment - (moment - MIDNIGHT) % self.interval
+        return max(start, self.period[0]), min(start + self.interval, self.period[1])
+
+    def weather(self, moment: datetime, before: Weather | None = None) -> Weather:
+        """The interval that holds `moment`. It depends on the time alone, which keeps resumes exact."""
+        start, end = self._span(moment)
+        if start == self.period[0]:
+            return Weather(self.plan, start, end, None)
+        return Weather(self.plan, start, end, lambda: before or self.weather(start - self.plan.step))
+
+    def measure_dry_air(self) -> None:
+        first = self.weather(self.period[0])
+        surface = derived.air.dry_surface_pressure(first, first.start)
+        self.plan.dry_air_kg = derived.air.total_dry_air(first, surface)
+
+    def _prepared(self, moment: datetime, before: Weather | None) -> Weather:
+        began = time.perf_counter()
+        weather = self.weather(moment, before)
+        for name in (*self.needs, "air_at_end"):
+            weather[name]
+        weather.values["emission_rates"] = [self._rates(i, weather) for i in self.inventories]
+        weather.values["air_at_start"], weather.previous = weather["air_at_start"], None
+        self.seconds_reading += time.perf_counter() - began
+        return weather
+
+    @staticmethod
+    def _rates(inventory: Inventory, weather: Weather) -> np.ndarray:
+        """kg s-1 on (step, column), with one row if they hold throughout."""
+        if len(inventory.timeline.weights(weather.start, weather.end)) == 1:
+            return inventory.rate(weather.start, weather.end)[None]
+        edges = weather.step_edges
+        return np.stack([inventory.rate(edges[n], edges[n + 1]) for n in range(weather.steps)])
+
+    def intervals(self, start: datetime, ahead: bool) -> Iterator[Weather]:
+        """Every interval from `start` on. If `ahead`, a thread prepares the next meanwhile."""
+        with ThreadPoolExecutor(1, "gsoa-inputs") as pool:
+            weather = self._prepared(start, None)
+            while weather.end < self.period[1]:
+                pending = pool.submit(self._prepared, weather.end, weather) if ahead else None
+                yield weather
+                weather = pending.result() if pending else self._prepared(weather.end, weather)
+            yield weather

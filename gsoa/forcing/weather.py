@@ -1,0 +1,143 @@
+"""The fields of one weather interval, each read or derived when first asked for."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gsoa.base.arrays import Array
+from gsoa.base.constants import AIR_G_PER_MOL, AVOGADRO, UG_PER_KG
+from gsoa.base.errors import InputError
+from gsoa.forcing.fields import FIELDS
+from gsoa.forcing.series import Columns, Series
+from gsoa.grid.horizontal import Cells
+from gsoa.grid.vertical import Layers
+
+
+class Recipe(NamedTuple):
+    needs: tuple[str, ...]
+    given: tuple[str, ...]  # it applies only if a catalog has these
+    method: str
+    function: Callable[..., Any]
+
+
+SIGNED = ("U", "V", "HFLUX")
+RECIPES: dict[str, list[Recipe]] = {}
+# How a field that comes as daily or monthly means gets its cycle through the day.
+DIURNAL: dict[str, Recipe] = {}
+
+
+def derives(
+    name: str, needs: str = "", method: str = "", given: str = ""
+) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Register a function of the weather as a way to get `name`. The first that applies is used."""
+
+    def register(function: Callable[..., Any]) -> Callable[..., Any]:
+        recipe = Recipe((*given.split(), *needs.split()), tuple(given.split()), method, function)
+        RECIPES.setdefault(name, []).append(recipe)
+        return function
+
+    return register
+
+
+def gives_a_day_to(
+    name: str, needs: str, method: str
+) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Register a function of the weather and a field's mean that gives the field step by step."""
+
+    def register(function: Callable[..., Any]) -> Callable[..., Any]:
+        DIURNAL[name] = Recipe(tuple(needs.split()), (), method, function)
+        return function
+
+    return register
+
+
+@dataclass
+class Plan:
+    """Where each needed field comes from."""
+
+    cells: Cells
+    layers: Layers
+    step: timedelta
+    series: dict[str, Series] = field(default_factory=dict)
+    recipes: dict[str, Recipe] = field(default_factory=dict)
+    scales: Mapping[str, float] = field(default_factory=dict)
+    dry_air_kg: float | None = None  # of the whole atmosphere, which stays the same
+
+
+def choose_recipes(
+    needs: Iterable[str], available: Iterable[str]
+) -> tuple[list[str], dict[str, Recipe]]:
+    """The fields to read and the recipes to follow for `needs`."""
+    read: list[str] = []
+    recipes: dict[str, Recipe] = {}
+    pending, present = list(needs), set(available)
+    while pending:
+        name = pending.pop(0)
+        if name in read or name in recipes:
+            continue
+        if name in present:
+            read.append(name)
+            pending += ["log_pressure"] * FIELDS[name].is_3d
+            pending += ["density"] * (FIELDS[name].g_per_mol is not None)
+            continue
+        options = [recipe for recipe in RECIPES.get(name, []) if present.issuperset(recipe.given)]
+        if not options:
+            raise InputError(
+                f"No catalog has the field {name} ({FIELDS[name].description}), and it cannot be "
+                f"derived. Add [inputs.fields.{name}], or put \"sample\" first in inputs.catalog "
+                "to take the sample's."
+            )
+        recipes[name] = options[0]
+        pending += options[0].needs
+    return read, recipes
+
+
+class Weather:
+    """Maps are on (column), surface fields on (step, column), and the rest on (level, column).
+
+    Gases are in molecules cm-3 and particles in µg m-3. Lower-case names are the model's own.
+    """
+
+    def __init__(
+        self, plan: Plan, start: datetime, end: datetime, previous: Callable[[], "Weather"] | None
+    ) -> None:
+        self.plan, self.cells, self.start, self.end = plan, plan.cells, start, end
+        self.previous = previous  # the interval before, unless the run begins here
+        self.steps = (end - start) // plan.step
+        self.values: dict[str, Any] = {}
+
+    @property
+    def step_edges(self) -> list[datetime]:
+        return [self.start + n * self.plan.step for n in range(self.steps + 1)]
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self.values:
+            if name in self.plan.series:
+                self.values[name] = self._read(self.plan.series[name])
+            else:
+                value = self.plan.recipes[name].function(self)
+                scale = self.plan.scales.get(name)
+                self.values[name] = value if scale is None else value * scale
+        return self.values[name]
+
+    def _read(self, series: Series) -> Array:
+        kind = series.kind
+        if kind.is_3d:
+            columns = Columns(self.plan.layers, self["PS"], self["log_pressure"], lambda: self["T"])
+            values = series.profile(self.start, self.end, columns)
+        elif kind.shape == "map":
+            values = series.mean(self.start, self.end)
+        elif series.resolves_the_day:
+            edges = self.step_edges
+            values = np.stack([series.mean(*span) for span in pairwise(edges)])
+        else:
+            values = DIURNAL[series.name].function(self, series.mean(self.start, self.end))
+        if series.name not in SIGNED:
+            values = np.maximum(values, 0)  # archives hold small negative numbers from packing
+        if kind.measure == "gas":
+            return values * self["density"] * (1e-3 * AVOGADRO / AIR_G_PER_MOL)
+        return values * self["density"] * UG_PER_KG if kind.measure == "particle" else values
