@@ -1,9 +1,10 @@
-"""Exponentials and logarithms of whole vectors, good to a few units in the last place."""
+"""Exponentials, logarithms and roots of whole vectors, good to a few units in the last place."""
 
 import math
 from typing import Any
 
 from llvmlite import ir
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from gsoa.processes.lanes import Lanes
@@ -74,6 +75,11 @@ class _Emitter:
         rest = builder.fmul(s, self.polynomial(builder.fmul(s, s), series))
         return self.multiply_add(builder.sitofp(n, self.floats), self.number(math.log(2)), rest)
 
+    def sqrt(self, x: Any) -> Any:
+        name = f"llvm.sqrt.v{self.floats.count}f{64 if self.double else 32}"
+        kind = ir.FunctionType(self.floats, [self.floats])
+        return self.builder.call(cgutils.get_or_insert_function(self.builder.module, kind, name), [x])
+
 
 def _unary(name: str, lanes: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -98,3 +104,8 @@ def lost_share(_: Any, x: Any) -> Any:
 def log(_: Any, x: Any) -> Any:
     """For positive, normal numbers."""
     return _unary("log", x)
+
+
+@intrinsic
+def sqrt(_: Any, x: Any) -> Any:
+    return _unary("sqrt", x)

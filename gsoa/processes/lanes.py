@@ -151,6 +151,20 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
+def load_as(_: Any, like: Any, array: Any, index: Any) -> Any:
+    """Doubles, as a vector of the type of the array `like`."""
+    lanes = Lanes(like.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer = _element_pointer(context, builder, types.void(array, index), arguments[1:])
+        value = builder.load(_vector_pointer(builder, pointer, lanes.count), align=4)
+        same = array.dtype == like.dtype
+        return value if same else builder.fptrunc(value, context.get_value_type(lanes))
+
+    return lanes(like, array, index), emit
+
+
+@intrinsic
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         pointer = _element_pointer(context, builder, signature, arguments)

@@ -216,3 +216,13 @@ def boundary_layer_depth(w: Weather) -> Array:
 def depth_cycle(w: Weather, mean: Array) -> Array:
     shape = boundary_layer_depth(w)
     return mean * shape / shape.mean(axis=0)
+
+
+@derives("daily_par", "daily_shortwave")
+def daily_par(w: Weather) -> Array:
+    return PAR_SHARE * w["daily_shortwave"]
+
+
+@derives("day_of_year")
+def day_of_year(w: Weather) -> int:
+    return w.start.timetuple().tm_yday

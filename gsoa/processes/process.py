@@ -1,0 +1,107 @@
+"""What all processes share: the state that they change, and how they book it."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from gsoa.base.arrays import Array, aligned_zeros, lane_count, padded
+from gsoa.base.constants import TRACER_UNIT
+from gsoa.mechanisms.mechanism import Mechanism
+
+
+class Fields(Protocol):
+    """The weather of one interval, by the names of `gsoa.forcing`."""
+
+    def __getitem__(self, name: str, /) -> Any: ...
+
+
+@dataclass(frozen=True)
+class Setup:
+    mechanism: Mechanism
+    dtype: type
+    levels: int
+    area: Array  # m2 of each column; their number is a multiple of the vector width
+    step_s: float
+    threads: int = 1
+
+    @property
+    def columns(self) -> int:
+        return len(self.area)
+
+    @property
+    def species(self) -> int:
+        return len(self.mechanism.tracers)
+
+    @property
+    def slots(self) -> int:
+        """The species, padded to whole vectors."""
+        return padded(self.species, self.dtype)
+
+    def scratch(self, *shape: int) -> Array:
+        """Working vectors, with a first axis that keeps the threads apart."""
+        return aligned_zeros((self.threads, *shape, lane_count(self.dtype)), self.dtype)
+
+    def cast(self, values: Any) -> Array:
+        return np.ascontiguousarray(values, self.dtype)
+
+
+@dataclass
+class State:
+    q: Array  # mixing ratios in TRACER_UNIT, on (column, level, slot)
+    air: Array  # kg of dry air, on (level, column), always in double precision
+    clock: int = 0  # steps since a fixed date
+
+    @classmethod
+    def empty(cls, setup: Setup, air: Array) -> "State":
+        q = aligned_zeros((setup.columns, setup.levels, setup.slots), setup.dtype)
+        return cls(q, np.array(air, np.float64, order="C"))
+
+
+class Process(ABC):
+    """One operator. Its kernels add what they move to `accounts`, in TRACER_UNIT times kg of air.
+
+    No two threads write to one column's account, so that sums keep their order.
+    """
+
+    name: str
+    needs: tuple[str, ...] = ()
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+        self.accounts: dict[str, Array] = {}
+        self.memory: dict[str, Array] = {}  # whatever else outlasts a step
+
+    def prepare(self, weather: Fields) -> Any:
+        """What `step` needs during one interval. It changes nothing, so it can run ahead."""
+        return None
+
+    @abstractmethod
+    def step(self, state: State, prepared: Any, number: int) -> None:
+        """Take the interval's step `number`."""
+
+    def open_account(self, term: str) -> Array:
+        self.accounts[term] = aligned_zeros((self.setup.columns, self.setup.slots))
+        return self.accounts[term]
+
+    def terms(self) -> dict[str, Array]:
+        """The budget terms booked so far, in kg on (species, column)."""
+        count = self.setup.species
+        return {term: TRACER_UNIT * booked.T[:count] for term, booked in self.accounts.items()}
+
+    def by_species(self, account: Array, species: Array) -> Array:
+        """kg on (species, column), from an account whose rows belong to `species`."""
+        result = np.zeros((self.setup.species, self.setup.columns))
+        for row, number in zip(account, species):
+            result[number] += TRACER_UNIT * row
+        return result
+
+
+def indices(values: Any) -> Array:
+    return np.array(list(values), np.int64)
+
+
+def starts(groups: Any) -> Array:
+    """Where each group begins in the list of all their members, and where the last one ends."""
+    return np.cumsum([0, *(len(group) for group in groups)], dtype=np.int64)

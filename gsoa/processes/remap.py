@@ -1,0 +1,156 @@
+"""The piecewise parabolic method (Colella and Woodward 1984) along one line of cells.
+
+The coordinate is the mass of air. Each face is traced back by the air that crosses it, however
+many cells that takes, and a cell's new content is the sum of the pieces between its two faces.
+
+A parabola is held by its Bernstein coefficients: its two edge values and a control value between
+them. A piece is a sum of these with positive weights, so no result can be negative.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gsoa.base.arrays import Array
+from gsoa.base.jit import helper, inlined
+from gsoa.processes.lanes import Vec, load, maximum, minimum, prefetch, splat, store, width
+
+
+class Workspace(NamedTuple):
+    """One thread's arrays."""
+
+    air: Array  # kg in each cell of the line
+    flux: Array  # kg through each face
+    places: Array  # (piece, 2): the cell that it comes from, and the one it goes to
+    weights: Array  # (piece, 4): of the three coefficients, and 1 if it adds to the piece before
+    parabolas: Array  # (cell, 3, lane)
+
+
+def edge_weights(sizes: Array) -> Array:
+    """(face, 4): the weights of two cells on either side in the value at each face.
+
+    They differentiate the polynomial through the cumulative mass, which is of fourth order on
+    uneven cells. Near an end, fewer cells take part.
+    """
+    count, edges = len(sizes), np.concatenate([[0], np.cumsum(sizes)])
+    weights = np.zeros((count + 1, 4))
+    for face in range(1, count):
+        first, last = max(face - 2, 0), min(face + 2, count)
+        position = (edges[first : last + 1] - edges[face]) / sizes[face]
+        powers = np.arange(1, last - first + 1)[:, None]
+        means = np.diff(position**powers) / (powers * np.diff(position))
+        weights[face, first - face + 2 : last - face + 2] = np.linalg.solve(means, powers[:, 0] == 1)
+    weights[0, 2] = weights[count, 1] = 1
+    return weights
+
+
+@inlined
+def _wrapped(cell: int, count: int) -> int:
+    while cell < 0:
+        cell += count
+    while cell >= count:
+        cell -= count
+    return cell
+
+
+@inlined
+def _departure(air: Array, count: int, face: int, flux: float) -> tuple[int, float]:
+    """The cell, and the share of the way through it, where the air now at `face` began."""
+    if flux > 0:
+        cell = face - 1
+        while flux > air[_wrapped(cell, count)]:
+            flux -= air[_wrapped(cell, count)]
+            cell -= 1
+        return cell, 1 - flux / air[_wrapped(cell, count)]
+    cell = face
+    while -flux > air[_wrapped(cell, count)]:
+        flux += air[_wrapped(cell, count)]
+        cell += 1
+    return cell, -flux / air[_wrapped(cell, count)]
+
+
+@helper
+def trace(work: Workspace, count: int) -> int:
+    """Cut the line into pieces, and return their number."""
+    air, flux, places, weights = work.air, work.flux, work.places, work.weights
+    piece = 0
+    cell, x0 = _departure(air, count, 0, flux[0])
+    for target in range(count):
+        last, end = _departure(air, count, target + 1, flux[target + 1])
+        per_air = 1 / (3 * (air[target] + flux[target] - flux[target + 1]))
+        adds = 0.0
+        while True:
+            x1 = end if cell == last else 1.0
+            if x1 > x0:
+                source, u0, u1 = _wrapped(cell, count), 1 - x0, 1 - x1
+                size = (x1 - x0) * air[source] * per_air
+                places[piece, 0], places[piece, 1] = source, target
+                weights[piece, 0] = size * (u0 * (u0 + u1) + u1 * u1)
+                weights[piece, 1] = size * (x0 * (2 * u0 + u1) + x1 * (u0 + 2 * u1))
+                weights[piece, 2] = size * (x0 * (x0 + x1) + x1 * x1)
+                weights[piece, 3] = adds
+                piece, adds = piece + 1, 1.0
+            if cell >= last:
+                break
+            cell, x0 = cell + 1, 0.0
+        x0 = end
+    return piece
+
+
+@inlined
+def _between(value: Vec, one: Vec, other: Vec) -> Vec:
+    return minimum(maximum(value, minimum(one, other)), maximum(one, other))
+
+
+@inlined
+def _edge(weights: Array, face: int, a: Vec, b: Vec, c: Vec, d: Vec) -> Vec:
+    value = weights[face, 0] * a + weights[face, 1] * b + weights[face, 2] * c + weights[face, 3] * d
+    return _between(value, b, c)
+
+
+@helper
+def remap(
+    q: Array,
+    first: int,
+    stride: int,
+    count: int,
+    periodic: bool,
+    ahead: int,
+    edges: Array,
+    work: Workspace,
+    pieces: int,
+) -> None:
+    """Move the tracers of the cells `first + n * stride` of `q` (cell, slot).
+
+    The line that comes next begins `ahead` cells on.
+    """
+    places, weights, parabolas = work.places, work.weights, work.parabolas
+    final = first + (count - 1) * stride
+    for slot in range(0, q.shape[1], width(q)):
+        here, after = load(q, (first, slot)), load(q, (first + stride, slot))
+        before = load(q, (final, slot)) if periodic else here
+        earlier = load(q, (final - stride, slot)) if periodic else here
+        lower = _edge(edges, 0, earlier, before, here, after)
+        for cell in range(count):
+            row = first + (cell + 2) * stride
+            if row > final:
+                row = row - count * stride if periodic else final
+            later = load(q, (row, slot))
+            prefetch(q, (first + cell * stride + ahead, slot))
+            upper = _edge(edges, cell + 1, before, here, after, later)
+            # An edge is drawn in until the parabola has no extremum inside the cell.
+            triple = 3.0 * here
+            left = _between(lower, here, triple - 2.0 * upper)
+            right = _between(upper, here, triple - 2.0 * lower)
+            store(parabolas, (cell, 0, 0), left)
+            store(parabolas, (cell, 1, 0), maximum(triple - left - right, minimum(left, right)))
+            store(parabolas, (cell, 2, 0), right)
+            before, here, after, lower = here, after, later, upper
+        total = splat(q, 0.0)
+        for piece in range(pieces):
+            source = places[piece, 0]
+            content = weights[piece, 0] * load(parabolas, (source, 0, 0))
+            content += weights[piece, 1] * load(parabolas, (source, 1, 0))
+            content += weights[piece, 2] * load(parabolas, (source, 2, 0))
+            total = content + weights[piece, 3] * total
+            store(q, (first + places[piece, 1] * stride, slot), total)
