@@ -32,7 +32,7 @@ def main(folder: Path) -> None:
         means = advance(
             forcing=forcing, save_interval=1.0, total_time=float(CHUNK_DAYS), output_averages=True
         )
-        if day >= 0 or day == -SPINUP_DAYS:
+        if day >= 0:
             means.to_xarray().to_netcdf(folder / f"day{day:03d}.nc")
         print(f"day {day + CHUNK_DAYS}", flush=True)
 
