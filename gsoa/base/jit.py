@@ -10,14 +10,15 @@ import hashlib
 import os
 import re
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import llvmlite.binding
 import numba
+from numba.core import event
 from numba.core.caching import FunctionCache
 
 from gsoa.base.locks import exclusive
@@ -84,6 +85,25 @@ class _SharedCache(FunctionCache):
         # A full disk costs the next run a compilation, not this run its result.
         with suppress(OSError), exclusive(Path(self.cache_path) / "lock", wait=True):
             super().save_overload(signature, compiled)
+
+
+class _FirstCompilation(event.Listener):
+    def __init__(self, announce: Callable[[], object]) -> None:
+        self.pending = [announce]
+
+    def on_start(self, happening: Any) -> None:
+        if self.pending:
+            self.pending.pop()()
+
+    def on_end(self, happening: Any) -> None:
+        return
+
+
+@contextmanager
+def announcing_compilation(announce: Callable[[], object]) -> Iterator[None]:
+    """Call `announce` when the first kernel turns out not to be cached."""
+    with event.install_listener("numba:compile", _FirstCompilation(announce)):
+        yield
 
 
 @cache

@@ -129,6 +129,7 @@ class OpenFiles:
 
     def __init__(self) -> None:
         self._open: OrderedDict[Path, Dataset] = OrderedDict()
+        self.seconds = 0.0  # spent on records: opening, reading, checking and regridding
 
     def __getitem__(self, path: Path) -> Dataset:
         if path not in self._open:

@@ -1,12 +1,12 @@
 """All the inputs of a case: opened, checked, and handed out one weather interval at a time."""
 
-import hashlib
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +26,7 @@ from gsoa.grid.horizontal import model_cells
 from gsoa.grid.vertical import model_layers
 
 INTERVAL_HOURS = (24, 12, 6, 3)
+KEPT_FIELDS = ("air_at_end", "PS", "density")  # once the processes have taken what they need
 MIDNIGHT = datetime(2000, 1, 1)
 
 
@@ -67,7 +68,7 @@ class Inputs:
         self.problems: list[InputError] = []
         self.inventories: list[Inventory] = []
         self.scalings: list[RegionalScaling] = []
-        self.seconds_reading = 0.0
+        self.seconds_preparing = 0.0
         try:
             self._open_fields()
             self._open_inventories(list(inventories))
@@ -182,17 +183,18 @@ class Inputs:
         fields = [series.source for series in self.plan.series.values()]
         return fields + [inventory.source for inventory in self.inventories] + masks
 
-    def fingerprint(self) -> str:
-        """Changes when an input file does."""
-        marks = set()
+    def file_marks(self) -> dict[str, str]:
+        """For each input file, a text that changes when the file does."""
+        marks = {}
         for source in self.sources():
             for path in source.terms:
                 parts = [p.stat() for p in path.rglob("*")] if path.is_dir() else [path.stat()]
                 size, changed = sum(p.st_size for p in parts), max(p.st_mtime_ns for p in parts)
-                # Installing gsoa again touches the sample without changing it.
-                sample = source.listed.from_sample
-                marks.add(f"{path.name} {size}" if sample else f"{path} {size} {changed}")
-        return hashlib.sha256("\n".join(sorted(marks)).encode()).hexdigest()
+                if source.listed.from_sample:  # installing again touches it without changing it
+                    marks[f"sample/{path.name}"] = str(size)
+                else:
+                    marks[str(path)] = f"{size} {changed}"
+        return marks
 
     def _span(self, moment: datetime) -> tuple[datetime, datetime]:
         start = moment - (moment - MIDNIGHT) % self.interval
@@ -210,15 +212,17 @@ class Inputs:
         surface = derived.air.dry_surface_pressure(first, first.start)
         self.plan.dry_air_kg = derived.air.total_dry_air(first, surface)
 
-    def _prepared(self, moment: datetime, before: Weather | None) -> Weather:
+    def _prepared(
+        self, moment: datetime, before: Weather | None, prepare: Callable[[Weather], Any]
+    ) -> tuple[Weather, Any]:
         began = time.perf_counter()
         weather = self.weather(moment, before)
-        for name in (*self.needs, "air_at_end"):
-            weather[name]
         weather.values["emission_rates"] = [self._rates(i, weather) for i in self.inventories]
-        weather.values["air_at_start"], weather.previous = weather["air_at_start"], None
-        self.seconds_reading += time.perf_counter() - began
-        return weather
+        prepared = prepare(weather)
+        weather.values = {name: weather[name] for name in KEPT_FIELDS}
+        weather.previous = None
+        self.seconds_preparing += time.perf_counter() - began
+        return weather, prepared
 
     @staticmethod
     def _rates(inventory: Inventory, weather: Weather) -> np.ndarray:
@@ -228,12 +232,19 @@ class Inputs:
         edges = weather.step_edges
         return np.stack([inventory.rate(edges[n], edges[n + 1]) for n in range(weather.steps)])
 
-    def intervals(self, start: datetime, ahead: bool) -> Iterator[Weather]:
-        """Every interval from `start` on. If `ahead`, a thread prepares the next meanwhile."""
+    def intervals(
+        self, start: datetime, prepare: Callable[[Weather], Any], ahead: bool
+    ) -> Generator[tuple[Weather, Any], None, None]:
+        """Every interval from `start` on, with what `prepare` makes of it.
+
+        If `ahead`, a thread makes the next meanwhile.
+        """
         with ThreadPoolExecutor(1, "gsoa-inputs") as pool:
-            weather = self._prepared(start, None)
-            while weather.end < self.period[1]:
-                pending = pool.submit(self._prepared, weather.end, weather) if ahead else None
-                yield weather
-                weather = pending.result() if pending else self._prepared(weather.end, weather)
-            yield weather
+            current = self._prepared(start, None, prepare)
+            while (weather := current[0]).end < self.period[1]:
+                arguments = weather.end, weather, prepare
+                pending = pool.submit(self._prepared, *arguments) if ahead else None
+                yield current
+                del current
+                current = pending.result() if pending else self._prepared(*arguments)
+            yield current

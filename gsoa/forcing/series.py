@@ -1,5 +1,6 @@
 """A field's records on the model's grid, averaged over any span of time."""
 
+import time
 from collections import OrderedDict
 from collections.abc import Callable
 from datetime import datetime, timedelta
@@ -141,6 +142,7 @@ class Series:
     def record(self, record: Record) -> Array:
         """A record on (level, column) of the model's columns, from the ground up."""
         if record not in self._kept:
+            began = time.perf_counter()
             values = self.native(record)
             levels = self._levels_of(record.path) if self.kind.is_3d else None
             least, most = values.min(), values.max()
@@ -162,6 +164,7 @@ class Series:
             self._kept[record] = np.ascontiguousarray(on_grid)
             if len(self._kept) > KEPT_RECORDS:
                 self._kept.popitem(last=False)
+            self.source.files.seconds += time.perf_counter() - began
         self._kept.move_to_end(record)
         return self._kept[record]
 

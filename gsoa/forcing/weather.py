@@ -66,6 +66,7 @@ class Plan:
     recipes: dict[str, Recipe] = field(default_factory=dict)
     scales: Mapping[str, float] = field(default_factory=dict)
     dry_air_kg: float | None = None  # of the whole atmosphere, which stays the same
+    initial_air: Array | None = None  # kg, if the run starts from a restart
 
 
 def choose_recipes(

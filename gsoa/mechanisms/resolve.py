@@ -27,7 +27,11 @@ STANDARD_GROUPS = {
     "SOA": Group(description="secondary organic aerosol", part_of="OA"),
 }
 # Output variables share one namespace with species and groups.
-RESERVED = ("OC", "O_to_C", "beta", "time", "lev", "lat", "lon", "area", "ap", "b", "ps")
+RESERVED = (
+    *("OC", "O_to_C", "modern_carbon_fraction", "beta", "air_density", "column_burden", "emission"),
+    *("net_production", "wet_deposition", "dry_deposition", "component", "species", "group"),
+    *("time", "lev", "lat", "lon", "area", "ap", "b", "ps", "bounds", "member"),
+)
 PRESCRIBED_ABSORBERS = ("SULFATE", "AEROSOL_WATER")
 UG_WATER_PER_LITRE_PER_LITRE = 1e12  # µg m-3
 

@@ -35,7 +35,7 @@ class Rain(NamedTuple):
 
 class WetDeposition(Process):
     name = "wet deposition"
-    needs = ("DQRLSAN", "REEVAPLS", "layer_mass", "moist_density", "thickness", "T")
+    needs = ("DQRLSAN", "rain_supply", "REEVAPLS", "layer_mass", "moist_density", "thickness", "T")
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
@@ -46,10 +46,10 @@ class WetDeposition(Process):
     def prepare(self, weather: Fields) -> Rain:
         setup, top = self.setup, highest_level(weather["DQRLSAN"] > 1e-20)
         used = slice(0, max(top.max() + 1, 1))
-        formed, evaporated, mass, density, thickness, temperature = (
+        formed, supply, evaporated, mass, density, thickness, temperature = (
             weather[name][used] for name in self.needs
         )
-        incoming, released = falling_water(formed * mass, evaporated * mass)
+        incoming, released = falling_water(supply, evaporated * mass)
         renewal = formed * density / (WATER_DENSITY * CONDENSATE)  # s-1
         renewal[0] = 0
         conversion = LEAST_CONVERSION + renewal

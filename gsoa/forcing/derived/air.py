@@ -134,4 +134,6 @@ def air_at_end(w: Weather) -> Array:
 
 @derives("air_at_start", "air_at_end")
 def air_at_start(w: Weather) -> Array:
-    return w.previous()["air_at_end"] if w.previous else _air_mass(w, w.start)
+    if w.previous:
+        return w.previous()["air_at_end"]
+    return _air_mass(w, w.start) if w.plan.initial_air is None else w.plan.initial_air

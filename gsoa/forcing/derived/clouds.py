@@ -118,3 +118,14 @@ def convective_evaporation(w: Weather) -> Array:
 @derives("REEVAPLS", "DQRLSAN rain_survival", "below the cloud base, in proportion to 1 - RH")
 def large_scale_evaporation(w: Weather) -> Array:
     return _evaporation(w, w["DQRLSAN"])
+
+
+@derives("rain_supply", "DQRLSAN REEVAPLS convective_rain layer_mass")
+def rain_supply(w: Weather) -> Array:
+    """kg m-2 s-1 that each layer adds to the large-scale precipitation.
+
+    MERRA-2's DQRLSAN falls short of the rain at the ground, so it is raised to deliver that.
+    """
+    formed = w["DQRLSAN"] * w["layer_mass"]
+    needed = w["PRECTOT"] - w["convective_rain"] + (w["REEVAPLS"] * w["layer_mass"]).sum(axis=0)
+    return formed * np.clip(needed / np.maximum(formed.sum(axis=0), 1e-20), 1, 10)
