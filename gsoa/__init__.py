@@ -1,1 +1,75 @@
-"""gsoa"""
+"""A global model of organic aerosol.
+
+The names in `__all__` are the Python interface; every module is internal. They are imported on
+first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from gsoa.base.version import __version__
+
+if TYPE_CHECKING:
+    from gsoa.analysis import plots
+    from gsoa.analysis.compare import compare
+    from gsoa.analysis.evaluate import evaluate
+    from gsoa.base.errors import InputError, RunStopped
+    from gsoa.box import diagnostics
+    from gsoa.box.fit import fit_yields
+    from gsoa.box.runs import run_box
+    from gsoa.case.schema import Case
+    from gsoa.mechanisms.load import load_mechanism
+    from gsoa.model.griffin import griffin_estimate
+    from gsoa.model.runs import run
+    from gsoa.processes.equilibrium import equilibrium
+    from gsoa.storage.result import open_run
+    from gsoa.studies.runs import run_study
+
+_HOMES = {
+    "Case": "case.schema",
+    "InputError": "base.errors",
+    "RunStopped": "base.errors",
+    "compare": "analysis.compare",
+    "diagnostics": "box.diagnostics",
+    "equilibrium": "processes.equilibrium",
+    "evaluate": "analysis.evaluate",
+    "fit_yields": "box.fit",
+    "griffin_estimate": "model.griffin",
+    "load_mechanism": "mechanisms.load",
+    "open_run": "storage.result",
+    "plots": "analysis.plots",
+    "run": "model.runs",
+    "run_box": "box.runs",
+    "run_study": "studies.runs",
+}
+_NAMESPACES = ("diagnostics", "plots")
+
+__all__ = [
+    "Case",
+    "InputError",
+    "RunStopped",
+    "__version__",
+    "compare",
+    "diagnostics",
+    "equilibrium",
+    "evaluate",
+    "fit_yields",
+    "griffin_estimate",
+    "load_mechanism",
+    "open_run",
+    "plots",
+    "run",
+    "run_box",
+    "run_study",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gsoa' has no attribute {name!r}")
+    module = import_module(f"gsoa.{_HOMES[name]}")
+    return module if name in _NAMESPACES else getattr(module, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

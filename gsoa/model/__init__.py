@@ -1,0 +1,1 @@
+"""The global model: its assembly, the ledger and the operator-split driver."""

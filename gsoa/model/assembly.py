@@ -1,0 +1,153 @@
+"""From a case to its mechanism, its processes in their order, and their inputs."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from gsoa.base.compounds import LUMP_OF, single_compounds
+from gsoa.base.errors import InputError
+from gsoa.base.settings import flattened
+from gsoa.case.schema import Case, resolved_table, step_length
+from gsoa.forcing.catalog import carbon_of, load_catalog
+from gsoa.forcing.inputs import Inputs
+from gsoa.grid.horizontal import model_cells
+from gsoa.grid.vertical import model_layers
+from gsoa.mechanisms.load import load_mechanism
+from gsoa.mechanisms.tags import with_source_tags
+from gsoa.model.outputs import Outputs
+from gsoa.processes.advection import Advection
+from gsoa.processes.boundary_layer import BoundaryLayer
+from gsoa.processes.chemistry import chemistry
+from gsoa.processes.convection import Convection
+from gsoa.processes.emission import Emission
+from gsoa.processes.oxidation import Oxidation, branches
+from gsoa.processes.process import Process, Setup
+from gsoa.processes.sampling import Sampling
+from gsoa.processes.tagging import TagAdjustment
+from gsoa.processes.wet_deposition import WetDeposition
+
+DTYPES = {"double": np.float64, "single": np.float32}
+P = TypeVar("P", bound=Process)
+
+
+class Model:
+    """A case made ready to step. What is wrong with its files is left in `inputs.problems`."""
+
+    def __init__(self, case: Case, threads: int = 1) -> None:
+        self.case, self.catalog = case, load_catalog(case)
+        self.cells, self.layers = model_cells(case.grid.resolution), model_layers(case.grid.levels)
+        self.warnings: list[str] = []
+        self.mechanism = load_mechanism(case.mechanism, case.parameters)
+        self.emitted = self._choose_inventories() if case.processes.emission else []
+        if case.output.source_tags:
+            entries = [(*key, self.catalog.inventories[key].entry) for key in self.emitted]
+            tags = [(compound, name, carbon_of(name, entry)) for compound, name, entry in entries]
+            self.mechanism = with_source_tags(self.mechanism, tags)
+        self.setup = Setup(
+            self.mechanism,
+            DTYPES[case.precision],
+            len(self.layers),
+            self.cells.area.ravel(),
+            step_length(case).total_seconds(),
+            threads,
+        )
+        self.processes = self._processes()
+        has_beta = self.find(Oxidation) is not None and branches(self.mechanism)
+        self.outputs = Outputs(case.output, self.mechanism, has_beta)
+        needs = [name for process in self.processes for name in process.needs]
+        self.inputs = Inputs(case, self.catalog, needs, self.emitted)
+
+    def __enter__(self) -> "Model":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.inputs.close()
+
+    def find(self, kind: type[P]) -> P | None:
+        return next((process for process in self.processes if isinstance(process, kind)), None)
+
+    def _choose_inventories(self) -> list[tuple[str, str]]:
+        mechanism, listed = self.mechanism, self.catalog.inventories
+        used = [key for key in listed if mechanism.gains(*key).any()]
+        asked = {(name, source) for name, entries in self.case.emissions.items() for source in entries}
+        unused = [
+            listed[key].key
+            for key in listed
+            if key not in used and (not listed[key].from_sample or key in asked)
+        ]
+        if unused:
+            self.warnings.append(f"No species of {mechanism.name} is fed by {', '.join(unused)}.")
+        supplied = {single for compound, _ in listed for single in single_compounds(compound)}
+        wanted = [feed.compound for feed in mechanism.feeds if any(feed.into.values())]
+        if lacking := dict.fromkeys(LUMP_OF.get(c, c) for c in wanted if c not in supplied):
+            self.warnings.append(
+                f"No catalog has an inventory of {', '.join(lacking)}, so none is emitted. "
+                'Put "sample" first in inputs.catalog to take the sample\'s.'
+            )
+        return used
+
+    def _processes(self) -> list[Process]:
+        setup, on = self.setup, self.case.processes
+        processes: list[Process] = []
+        if on.advection:
+            processes.append(Advection(setup, self.cells, self.layers))
+            processes += [TagAdjustment(setup)] if self.mechanism.tags else []
+        if self.emitted:
+            entries = [(*key, self.catalog.inventories[key].entry) for key in self.emitted]
+            processes.append(Emission(setup, entries))
+        if on.mixing or on.dry_deposition:
+            processes.append(BoundaryLayer(setup, on.mixing, on.dry_deposition))
+        if on.convection:
+            processes.append(Convection(setup, on.wet_deposition))
+        if on.wet_deposition:
+            processes.append(WetDeposition(setup))
+        processes += chemistry(setup, on.oxidation, on.aging, on.partitioning)
+        return [*processes, Sampling(setup)]
+
+    def initial_restart(self) -> Path | None:
+        if self.case.initial.restart is None:
+            return None
+        path = Path(self.case.initial.restart)
+        path = path / "restart.nc" if path.is_dir() else path
+        if not path.is_file():
+            raise InputError(f"initial.restart: no such file: {path}. Run that case first.")
+        return path
+
+    def identity(self) -> dict[str, Any]:
+        """All that decides the result, in a form that does not depend on where copies lie."""
+        table = resolved_table(self.case)
+        table["output"].pop("checkpoint_days", None)
+        table["mechanism"] = _digest(self.mechanism.document)
+        table["parameters"] = list(table["parameters"].items())  # their order matters
+        for choice, document in zip(table["inputs"]["catalog"], self.catalog.documents):
+            choice["name"] = _digest(document)
+        files = self.inputs.file_marks()
+        if restart := self.initial_restart():
+            files[str(restart)] = f"{restart.stat().st_size} {restart.stat().st_mtime_ns}"
+        settings = json.loads(json.dumps(flattened(table), default=str))
+        return {"settings": settings, "files": files}
+
+
+def _digest(document: dict[str, Any]) -> str:
+    text = json.dumps(document, sort_keys=True, default=str)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def first_difference(old: dict[str, Any], new: dict[str, Any]) -> str | None:
+    """What has changed between two identities, in words. A later end alone is no change."""
+    before, now = old.get("settings", {}), new["settings"]
+    for key in {**before, **now}:
+        if key == "time.end" and now[key] > before.get(key, "") and before.get(key, "").endswith("00:00:00"):
+            continue
+        if before.get(key) != now.get(key):
+            if key in ("mechanism", "inputs.catalog"):
+                return f"{key} differs"
+            return f"{key} was {before.get(key, 'unset')} and is now {now.get(key, 'unset')}"
+    extended = before["time.end"] != now["time.end"]
+    for path in {**old["files"], **({} if extended else new["files"])}:
+        if old["files"].get(path) != new["files"].get(path):
+            return f"the input {path} has changed"
+    return None

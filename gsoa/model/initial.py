@@ -1,0 +1,47 @@
+"""A run's first state: clean air, or the state of another run's restart."""
+
+from pathlib import Path
+
+import numpy as np
+
+from gsoa.base.constants import TRACER_UNIT
+from gsoa.base.errors import InputError
+from gsoa.case.schema import spinup_start
+from gsoa.model.assembly import Model
+from gsoa.processes.process import State
+from gsoa.storage.restart import Restart, read_restart
+
+
+def check_initial(model: Model, path: Path) -> None:
+    restart, place = read_restart(path, state=False), f"initial.restart: {path}"
+    shape = (len(model.layers), *model.cells.shape)
+    if restart.air_mass.shape != shape:
+        raise InputError(
+            f"{place} is on a grid of {restart.air_mass.shape} cells, and the case on {shape}. "
+            "Use the same grid.resolution and grid.levels."
+        )
+    tracers = model.mechanism.tracers
+    lacking = [name for name in tracers if name not in restart.species]
+    if len(lacking) == len(tracers):
+        raise InputError(f"{place} has no species of {model.mechanism.name}. Name another.")
+    if any(tracers[name].copy_of in restart.species for name in lacking):
+        raise InputError(f"{place} lacks this case's source tags. Run it with output.source_tags.")
+    if lacking:
+        model.warnings.append(f"{place} lacks {', '.join(lacking)}; they start from zero.")
+    if spare := [name for name in restart.species if name not in tracers]:
+        model.warnings.append(f"{place}: its {', '.join(spare)} are left out.")
+    if restart.time != spinup_start(model.case):
+        model.warnings.append(
+            f"{place} is of {restart.time}, and is used at {spinup_start(model.case)}."
+        )
+
+
+def state_from(model: Model, restart: Restart) -> State:
+    if not (np.isfinite(restart.mixing_ratio.max()) and restart.mixing_ratio.min() >= 0):
+        raise InputError("The restart holds negative or missing mixing ratios. Name another.")
+    setup = model.setup
+    state = State.empty(setup, restart.air_mass.reshape(setup.levels, -1))
+    for name, values in zip(restart.species, restart.mixing_ratio):
+        if name in model.mechanism.index:
+            state.q[:, :, model.mechanism.index[name]] = values.reshape(setup.levels, -1).T / TRACER_UNIT
+    return state

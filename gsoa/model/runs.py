@@ -1,0 +1,151 @@
+"""One run, from a case to its folder."""
+
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numba
+
+from gsoa.base.cores import granted_cores
+from gsoa.base.errors import InputError
+from gsoa.base.jit import announcing_compilation
+from gsoa.base.progress import progress_bar, say
+from gsoa.base.tables import Table
+from gsoa.base.version import __version__
+from gsoa.case.schema import Case, end_time, resolved_table, shortened, spinup_start
+from gsoa.model.assembly import Model, first_difference
+from gsoa.model.checks import describe, notices, refuse_if_too_large, refuse_problems
+from gsoa.model.driver import Driver
+from gsoa.model.stopping import stopping_on_signals
+from gsoa.storage.folder import RunFolder
+from gsoa.storage.restart import Restart, read_restart
+
+if TYPE_CHECKING:
+    from gsoa.storage.result import Result
+
+DEFAULT_FOLDER = "gsoa-run"
+TAKEN = "Go on with --resume, replace it with --overwrite, or choose another folder with --out."
+COMPILING = "Compiling the model for this processor. It takes under a minute, and only once."
+
+
+def run(
+    case: Case | str | Path | None = None,
+    out: str | Path | None = None,
+    *,
+    days: int | None = None,
+    threads: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    resume: bool = False,
+    overwrite: bool = False,
+    progress: bool = True,
+) -> "Result":
+    """Run a case, a case file or the default case into the folder `out`.
+
+    The keywords are the flags of `gsoa run`; `overrides` maps the dotted keys of `--set` to values.
+    Refused input raises `InputError`. A signal raises `RunStopped`, after a checkpoint.
+    """
+    if resume and overwrite:
+        raise InputError("--resume and --overwrite contradict each other. Give one of them.")
+    folder = RunFolder(default_folder(case) if out is None else out)
+    if case is None and resume and folder.case.is_file():
+        case = folder.case
+    settled = settle(case, days, overrides)
+    folder.refuse_if_taken(resume or overwrite, TAKEN)
+    with _threads(threads) as count, announcing_compilation(lambda: progress and say(COMPILING)):
+        with Model(settled, count) as model:
+            listing = describe(model)
+            refuse_problems(model)
+            refuse_if_too_large(model, folder.path, resume and folder.restart.exists())
+            with folder.locked():
+                folder.refuse_if_taken(resume or overwrite, TAKEN)
+                _run_in(folder, model, listing, resume, progress)
+    from gsoa.storage.result import Result  # xarray is slow to import, and a run starts without it
+
+    return Result(folder.path)
+
+
+def default_folder(case: object) -> str:
+    """A case file's name without its ending."""
+    return Path(case).stem if isinstance(case, str | Path) and Path(case).suffix else DEFAULT_FOLDER
+
+
+def settle(case: Case | str | Path | None, days: int | None, overrides: Mapping[str, Any] | None) -> Case:
+    settled = case if isinstance(case, Case) else Case() if case is None else Case.load(case)
+    if days is not None and days < 1:
+        raise InputError(f"--days cannot be {days}. Give 1 or more.")
+    if days is not None:  # the case's own end must not stand in the way of another start
+        settled = settled.model_copy(update={"time": settled.time.model_copy(update={"end": None})})
+    settled = settled.with_overrides(overrides) if overrides else settled
+    return settled if days is None else shortened(settled, days)
+
+
+@contextmanager
+def _threads(asked: int | None) -> Iterator[int]:
+    if asked is not None and asked < 1:
+        raise InputError(f"--threads cannot be {asked}. Give 1 or more.")
+    count = min(asked or granted_cores(), granted_cores(), numba.config.NUMBA_NUM_THREADS)
+    earlier = numba.get_num_threads()
+    numba.set_num_threads(count)
+    try:
+        yield count
+    finally:
+        numba.set_num_threads(earlier)
+
+
+def _checkpoint_to_resume(folder: RunFolder, model: Model) -> Restart | None:
+    if not folder.restart.exists():
+        if folder.budget.exists() or folder.box.exists():
+            raise InputError(f"{folder.path} has results but no restart.nc. Use --overwrite.")
+        return None
+    checkpoint = read_restart(folder.restart)
+    if change := first_difference(checkpoint.identity, model.identity()):
+        raise InputError(
+            f"{folder.path} cannot be resumed: {change}. Undo that, start again with --overwrite, "
+            "or start a new run from it with initial.restart."
+        )
+    return checkpoint
+
+
+def _run_in(folder: RunFolder, model: Model, listing: str, resume: bool, shown: bool) -> None:
+    began, case = time.perf_counter(), model.case
+    if (initial := model.initial_restart()) and initial.resolve() == folder.restart.resolve():
+        raise InputError(f"initial.restart lies in {folder.path} itself. Choose another --out.")
+    checkpoint = _checkpoint_to_resume(folder, model) if resume else None
+    driver = Driver(model, folder, checkpoint)
+    if checkpoint is None:
+        folder.clear()
+    elif driver.now < driver.end:
+        driver.mark_unfinished()
+    action = f"resumed from {driver.now}" if checkpoint else "started"
+    del checkpoint
+    clock = f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC"
+    folder.note(f"gsoa {__version__} {action} at {clock} on {model.setup.threads} threads\n\n{listing}\n")
+    folder.save_settings(resolved_table(case), model.mechanism.document, model.catalog.documents)
+    for notice in notices(model) if shown else []:
+        say(notice)
+    first, last = spinup_start(case), end_time(case)
+    try:
+        with stopping_on_signals(), progress_bar(shown) as advance:
+            driver.run(
+                lambda now: advance(
+                    (now - first) / (last - first),
+                    f"{now:%Y-%m-%d}{' (spin-up)' if now < case.time.start else ''}",
+                )
+            )
+    except Exception as error:
+        folder.note_if_possible(f"Ended early: {error}")
+        raise
+    folder.note(_timing(driver, time.perf_counter() - began).as_text() + "\n")
+
+
+def _timing(driver: Driver, total: float) -> Table:
+    rows = [[name, seconds, 100 * seconds / total] for name, seconds in driver.seconds.items()]
+    inputs = driver.model.inputs
+    note = (
+        f"Finished in {total:.1f} s. Reading files took {inputs.files.seconds:.1f} s of the "
+        f"{inputs.seconds_preparing:.1f} s that prepared the inputs."
+    )
+    return Table("Time spent", ["", "s", "%"], rows, note)

@@ -1,0 +1,92 @@
+"""The files of a run folder, and who may write them."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from gsoa.base.errors import InputError
+from gsoa.base.files import make_folder, write_text
+from gsoa.base.locks import Busy, exclusive
+
+CASE_HEADER = "# The case as gsoa ran it, with every default resolved.\n"
+
+
+class FolderBusy(InputError):
+    """Another job is writing the folder."""
+
+
+class RunFolder:
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path).expanduser()
+        self.case = self.path / "case.toml"
+        self.mechanism = self.path / "mechanism.toml"
+        self.budget = self.path / "budget.nc"
+        self.restart = self.path / "restart.nc"
+        self.fields = self.path / "fields"
+        self.box = self.path / "box.nc"
+        self.log = self.path / "run.log"
+
+    def contents(self) -> list[Path]:
+        """What a run would write, of the files that are there; results first."""
+        own = [self.budget, self.box, self.restart, self.fields, self.case, self.mechanism]
+        own += [*self.path.glob("catalog-[0-9]*.toml"), self.log]
+        return [path for path in own if path.exists()]
+
+    def refuse_if_taken(self, may_reuse: bool, remedy: str) -> None:
+        present = self.contents()
+        if present and not self.log.exists() and not self._case_is_gsoas():
+            raise InputError(
+                f"{present[0]} exists and is no part of a run, so it would be lost. "
+                "Choose another folder with --out."
+            )
+        if present and not may_reuse:
+            raise InputError(f"{self.path} holds a run already. {remedy}")
+
+    def _case_is_gsoas(self) -> bool:
+        return self.case.is_file() and self.case.read_bytes().startswith(CASE_HEADER.encode())
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        make_folder(self.path)
+        with ExitStack() as stack:
+            try:
+                locked = stack.enter_context(exclusive(self.path / ".lock", wait=False))
+            except Busy:
+                raise FolderBusy(
+                    f"Another job is writing {self.path}. Wait for it, or choose another folder."
+                ) from None
+            if not locked:
+                self.note("Warning: this file system has no locks; keep other jobs away.")
+            yield
+
+    def clear(self) -> None:
+        """Remove a run's own files, and no others."""
+        for path in self.contents():
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+    def note(self, text: str) -> None:
+        with self.log.open("a", encoding="utf-8") as file:
+            file.write(f"{text}\n")
+
+    def note_if_possible(self, text: str) -> None:
+        with suppress(OSError):
+            self.note(text)
+
+    def save_settings(
+        self, case: dict[str, Any], mechanism: dict[str, Any], catalogs: Sequence[dict[str, Any]]
+    ) -> None:
+        """The case is pointed at the copies, so that it outlives changes to the originals."""
+        write_text(self.mechanism, tomli_w.dumps(mechanism))
+        case = case | {"mechanism": self.mechanism.name}
+        choices = []
+        for number, document in enumerate(catalogs):
+            name = f"catalog-{number + 1}.toml"
+            write_text(self.path / name, tomli_w.dumps(document))
+            choices.append(case["inputs"]["catalog"][number] | {"name": name})
+        if catalogs:
+            case["inputs"] = case["inputs"] | {"catalog": choices}
+        write_text(self.case, CASE_HEADER + tomli_w.dumps(case))

@@ -1,0 +1,115 @@
+"""Run folders, read back."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from gsoa.base.errors import InputError
+from gsoa.base.netcdf import NETCDF_LOCK
+from gsoa.storage.folder import RunFolder
+from gsoa.storage.netcdf import check_version
+from gsoa.storage.overview import overview
+from gsoa.storage.summary import summarise
+
+# Seconds reach every year that a case may name; nanoseconds do not.
+TIMES = xr.coders.CFDatetimeCoder(time_unit="s")
+
+
+def load(path: Path) -> xr.Dataset:
+    try:
+        with NETCDF_LOCK:
+            data = xr.load_dataset(path, engine="netcdf4", decode_times=TIMES)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read ({error}). Copy or run it again.") from None
+    check_version(path, data.attrs)
+    return data
+
+
+class _Opened:
+    summary: dict[str, Any]
+
+    def __init__(self, path: Path) -> None:
+        self.path = path.absolute()
+
+    def __repr__(self) -> str:
+        return "\n\n".join([str(self.path), *(table.as_text() for table in overview(self.summary))])
+
+    def _repr_html_(self) -> str:
+        return "".join(table.as_html() for table in overview(self.summary))
+
+
+class Result(_Opened):
+    """A global run: its `path`, `budget`, `fields` and `summary`."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self.budget = load(RunFolder(path).budget)
+
+    @cached_property
+    def fields(self) -> xr.Dataset:
+        """All the files of `fields/` as one lazy Dataset."""
+        paths = sorted(RunFolder(self.path).fields.glob("[0-9]*.nc"))
+        if not paths:
+            raise InputError(f"{self.path} has no files in fields/. Copy them, or run it again.")
+        data = xr.open_mfdataset(
+            paths,
+            engine="netcdf4",
+            decode_times=TIMES,
+            combine="nested",
+            concat_dim="time",
+            data_vars="minimal",
+            coords="minimal",
+            compat="override",
+            join="override",
+        )
+        check_version(paths[0], data.attrs)
+        return data
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:  # type: ignore[override]
+        """What `gsoa budget --format json` prints."""
+        return summarise(self.budget)
+
+
+class BoxResult(_Opened):
+    """A box run: its `path`, `fields` through time, and `summary`."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self.fields = load(RunFolder(path).box)
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:  # type: ignore[override]
+        """Each group's mean, greatest and last concentration in µg m-3."""
+        fields, times = self.fields, np.datetime_as_string(self.fields["time"].to_numpy(), "s")
+        groups = {str(name): fields[name].to_numpy() for name in fields["group"].to_numpy()}
+        return {
+            "mechanism": fields.attrs["mechanism"],
+            "start": str(times[0]),
+            "end": str(times[-1]),
+            "box": True,
+            "closure": float(fields.attrs["closure"]),
+            "groups": {
+                name: {"mean": float(v.mean()), "peak": float(v.max()), "final": float(v[-1])}
+                for name, v in groups.items()
+            },
+        }
+
+
+def open_run(path: str | Path) -> Any:
+    """The `Result` of a run folder, or the `BoxResult` of a box's."""
+    folder = RunFolder(path)
+    if folder.budget.is_file():
+        return Result(folder.path)
+    if folder.box.is_file():
+        return BoxResult(folder.path)
+    if folder.log.is_file():
+        raise InputError(
+            f"{path} has not finished a month yet. Wait, or go on with `gsoa run --resume`."
+        )
+    if (folder.path / "study.json").is_file():
+        raise InputError(f"{path} is a study. Name one of its cases' folders, or compare them.")
+    raise InputError(f"{path} is no run folder: it has no budget.nc. Check the path.")
