@@ -96,7 +96,8 @@ def _scavenge_column(column: int, q: Array, air: Array, rain: Rain, offsets: Arr
             share = gather(rain.scavenged, (0, level, column), offsets, slot)
             falling += own * share * air[level, column]
             own -= own * share
-            if released := rain.released[level, column]:
+            released = rain.released[level, column]
+            if released > 0:
                 own += falling * (released / air[level, column])
                 falling *= 1 - released
             store(q, (column, level, slot), own)
