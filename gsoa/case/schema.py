@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
+from gsoa.base.errors import InputError
 from gsoa.base.settings import (
     FORMAT_VERSION,
     FormatVersion,
@@ -134,7 +135,11 @@ class Case(Settings):
     def load(cls, path: str | Path) -> Self:
         """Read a case file."""
         path = Path(path)
-        return cls.parse(anchored(read_toml(path), path.parent), str(path))
+        document = read_toml(path)
+        for key, command in (("box", "box"), ("cases", "study"), ("sweeps", "study")):
+            if key in document:
+                raise InputError(f"{path} has [{key}], so it is a {command}. Use `gsoa {command}`.")
+        return cls.parse(anchored(document, path.parent), str(path))
 
     def with_overrides(self, overrides: Mapping[str, Any]) -> Self:
         """A copy with other values under dotted keys, as `--set` takes them."""

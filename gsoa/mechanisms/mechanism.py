@@ -12,6 +12,7 @@ from gsoa.base.compounds import CARBON_MASS, single_compounds
 from gsoa.base.errors import InputError, suggest
 from gsoa.mechanisms.schema import (
     FATES,
+    RATE_REFERENCE_K,
     Aging,
     GasDeposition,
     ParticleDeposition,
@@ -58,6 +59,12 @@ class Loss:
     agent: str
     terms: tuple[tuple[float, float], ...]  # (k at 298 K, B), to be summed
     yields: dict[str | None, dict[str, float]]  # by the fate of RO2, or under None
+
+    def rate_constant(self, temperature: ArrayLike) -> Array:
+        """Per second and per amount of the agent."""
+        kelvin = np.asarray(temperature, dtype=float)
+        total = sum(k * np.exp(slope * (1 / kelvin - 1 / RATE_REFERENCE_K)) for k, slope in self.terms)
+        return total * (np.sqrt(kelvin) if self.agent == "uptake" else np.ones_like(kelvin))
 
 
 class Feed(NamedTuple):

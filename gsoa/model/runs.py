@@ -16,6 +16,7 @@ from gsoa.base.progress import progress_bar, say
 from gsoa.base.tables import Table
 from gsoa.base.version import __version__
 from gsoa.case.schema import Case, end_time, resolved_table, shortened, spinup_start
+from gsoa.case.shipped import file_or_shipped
 from gsoa.model.assembly import Model, first_difference
 from gsoa.model.checks import describe, notices, refuse_if_too_large, refuse_problems
 from gsoa.model.driver import Driver
@@ -73,7 +74,7 @@ def default_folder(case: object) -> str:
 
 
 def settle(case: Case | str | Path | None, days: int | None, overrides: Mapping[str, Any] | None) -> Case:
-    settled = case if isinstance(case, Case) else Case() if case is None else Case.load(case)
+    settled = case if isinstance(case, Case) else Case() if case is None else Case.load(file_or_shipped(case))
     if days is not None and days < 1:
         raise InputError(f"--days cannot be {days}. Give 1 or more.")
     if days is not None:  # the case's own end must not stand in the way of another start
@@ -115,6 +116,7 @@ def _run_in(folder: RunFolder, model: Model, listing: str, resume: bool, shown: 
         raise InputError(f"initial.restart lies in {folder.path} itself. Choose another --out.")
     checkpoint = _checkpoint_to_resume(folder, model) if resume else None
     driver = Driver(model, folder, checkpoint)
+    model.inputs.files.seconds = 0.0  # the checks do not count
     if checkpoint is None:
         folder.clear()
     elif driver.now < driver.end:

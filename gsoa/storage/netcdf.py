@@ -107,3 +107,12 @@ def check_version(path: Path, attrs: Mapping[str, Any]) -> None:
         raise InputError(
             f"{path} has the format {version}, and this gsoa reads {FORMAT_VERSION}. Upgrade gsoa."
         )
+
+
+def read_attributes(path: Path) -> dict[str, Any]:
+    """The global attributes, or none if the file cannot be read."""
+    try:
+        with NETCDF_LOCK, netCDF4.Dataset(path) as file:
+            return vars(file)
+    except OSError:
+        return {}

@@ -12,6 +12,7 @@ from gsoa.base.netcdf import NETCDF_LOCK
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.netcdf import check_version
 from gsoa.storage.overview import overview
+from gsoa.storage.study import INDEX
 from gsoa.storage.summary import summarise
 
 # Seconds reach every year that a case may name; nanoseconds do not.
@@ -33,6 +34,9 @@ class _Opened:
 
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
+
+    def __fspath__(self) -> str:
+        return str(self.path)
 
     def __repr__(self) -> str:
         return "\n\n".join([str(self.path), *(table.as_text() for table in overview(self.summary))])
@@ -85,7 +89,7 @@ class BoxResult(_Opened):
     def summary(self) -> dict[str, Any]:  # type: ignore[override]
         """Each group's mean, greatest and last concentration in µg m-3."""
         fields, times = self.fields, np.datetime_as_string(self.fields["time"].to_numpy(), "s")
-        groups = {str(name): fields[name].to_numpy() for name in fields["group"].to_numpy()}
+        groups = {str(name): fields[name].to_numpy() for name in np.array(fields.get("group", []))}
         return {
             "mechanism": fields.attrs["mechanism"],
             "start": str(times[0]),
@@ -110,6 +114,6 @@ def open_run(path: str | Path) -> Any:
         raise InputError(
             f"{path} has not finished a month yet. Wait, or go on with `gsoa run --resume`."
         )
-    if (folder.path / "study.json").is_file():
+    if (folder.path / INDEX).is_file():
         raise InputError(f"{path} is a study. Name one of its cases' folders, or compare them.")
     raise InputError(f"{path} is no run folder: it has no budget.nc. Check the path.")

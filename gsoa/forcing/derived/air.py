@@ -76,11 +76,16 @@ def running_sum(layers: Array) -> Array:
     return result
 
 
+def saturation_pressure(temperature: Array) -> Array:
+    """Pa over liquid water (Bolton 1980)."""
+    celsius = temperature - FREEZING_POINT
+    return 611.2 * np.exp(17.67 * celsius / (celsius + 243.5))
+
+
 @derives("saturation_humidity", "T pressure")
 def saturation_humidity(w: Weather) -> Array:
-    """kg kg-1 over liquid water (Bolton 1980)."""
-    celsius = w["T"] - FREEZING_POINT
-    vapour = np.minimum(611.2 * np.exp(17.67 * celsius / (celsius + 243.5)), 0.1 * w["pressure"])
+    """kg kg-1."""
+    vapour = np.minimum(saturation_pressure(w["T"]), 0.1 * w["pressure"])
     return WATER_TO_AIR * vapour / (w["pressure"] - (1 - WATER_TO_AIR) * vapour)
 
 

@@ -1,0 +1,1 @@
+"""The same chemistry in one box."""

@@ -1,0 +1,132 @@
+"""Yields fitted to chamber points by least squares on the yield (Pye et al. 2010, 2.3.1)."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+from scipy.optimize import least_squares, nnls
+
+from gsoa.base.arrays import Array
+from gsoa.base.constants import GAS_CONSTANT
+from gsoa.base.errors import InputError, suggest
+from gsoa.base.tables import Table
+from gsoa.base.units import linear_map
+from gsoa.forcing.measurements import Measurements, read_measurements
+from gsoa.mechanisms.load import read_document
+from gsoa.mechanisms.mechanism import Volatility
+from gsoa.mechanisms.schema import Pathways
+
+REFERENCE_K = 298.0
+LOG10_CSTAR_RANGE = (-3.0, 4.0)
+
+
+@dataclass(frozen=True, repr=False)
+class YieldFit:
+    """Mass `yields` with their `standard_errors`, `cstar` in µg m-3 at 298 K, and the `rmse`."""
+
+    yields: Array
+    standard_errors: Array
+    cstar: Array
+    enthalpy_kj: float
+    rmse: float
+    points: int
+
+    def __repr__(self) -> str:
+        rows = list(zip(self.cstar.tolist(), self.yields.tolist(), self.standard_errors.tolist()))
+        note = f"The root-mean-square error of the yield is {self.rmse:.2g} over {self.points} points."
+        return Table("", ["C*\nug/m3", "mass yield", "standard error"], rows, note, 0).as_text()
+
+    def fragment(self, parent: str, pathway: str, mechanism: str | None = None) -> str:
+        """TOML for a mechanism file to include. With `mechanism`, it is that scheme with these yields."""
+        if not re.fullmatch(r"[A-Za-z]\w{0,40}", parent, re.ASCII):
+            raise InputError(f"The parent cannot be {parent!r}. Give a name of letters, digits and _.")
+        if pathway not in Pathways.model_fields:
+            raise InputError(f"There is no pathway {pathway!r}. {suggest(pathway, Pathways.model_fields)}")
+        document: dict[str, Any] = {}
+        products: dict[str, float] = {}
+        if mechanism:
+            reactions = read_document(mechanism).get("reactions", {})
+            if parent not in reactions:
+                raise InputError(f"{parent!r} does not react in {mechanism}. {suggest(parent, reactions)}")
+            document["include"] = mechanism
+            products = dict.fromkeys(reactions[parent].get("yields", {}).get(pathway, {}), 0.0)
+        for number, (cstar, value) in enumerate(zip(self.cstar, self.yields), 1):
+            name = f"{parent}_{pathway}_{number}"
+            products[f"{name}_gas"] = float(f"{value:.5g}")
+            document.setdefault("species", {})[name] = {
+                "like": "soa",
+                "groups": "SOA",
+                "gas": f"{name}_gas",
+                "cstar": f"{cstar:.5g} ug/m3",
+                "reference_temperature": f"{REFERENCE_K:g} K",
+                "enthalpy": f"{self.enthalpy_kj:g} kJ/mol",
+            }
+        document["reactions"] = {parent: {"yields": {pathway: products}}}
+        comment = "".join(f"# {line}\n" for line in repr(self).splitlines())
+        return comment + tomli_w.dumps(document)
+
+
+def fit_yields(
+    table: str | Path,
+    cstar: Sequence[float] | None = (1.0, 10.0, 100.0),
+    *,
+    enthalpy_kj: float = 42.0,
+) -> YieldFit:
+    """Fit a volatility set of the given C*, or two products with their own C* if that is None.
+
+    The table has the columns `loading`, `yield` or `reacted`, and `T` unless all are at 298 K.
+    """
+    loading, observed, kelvin = _points(read_measurements(Path(table)))
+    if cstar is not None and not (len(cstar) and min(cstar) > 0):
+        raise InputError("Give values of C* above zero, in µg m-3.")
+    unknowns = 4 if cstar is None else len(cstar)
+    if len(loading) <= unknowns:
+        raise InputError(f"{table} has {len(loading)} points for {unknowns} unknowns. Add points, or fit fewer.")
+    warming = Volatility(1.0, REFERENCE_K, 1e3 * enthalpy_kj / GAS_CONSTANT).at(kelvin)
+
+    def shares(cstars: Array) -> Array:
+        return loading[:, None] / (loading[:, None] + warming[:, None] * cstars)
+
+    def misfit(logs: Any) -> Array:
+        matrix = shares(10.0 ** np.array(logs))
+        return matrix @ nnls(matrix, observed)[0] - observed
+
+    if cstar is None:
+        start = min(combinations(np.linspace(*LOG10_CSTAR_RANGE, 29), 2), key=lambda p: (misfit(p) ** 2).sum())
+        cstars = 10.0 ** np.sort(least_squares(misfit, start, bounds=LOG10_CSTAR_RANGE).x)
+    else:
+        cstars = np.array(cstar, float)
+    matrix = shares(cstars)
+    yields, norm = nnls(matrix, observed)
+    slopes = matrix if cstar is not None else np.hstack([matrix, yields * matrix * (1 - matrix)])
+    variances = norm**2 / (len(loading) - unknowns) * (np.linalg.pinv(slopes) ** 2).sum(axis=1)
+    errors = np.sqrt(variances[: len(yields)])
+    return YieldFit(yields, errors, cstars, enthalpy_kj, float(norm / np.sqrt(len(loading))), len(loading))
+
+
+def _points(table: Measurements) -> tuple[Array, Array, Array]:
+    def read(names: Sequence[str], expected: str) -> Array:
+        column = table.require(names)
+        if (mapping := linear_map(column.units or "1", expected)) is None:
+            raise InputError(f"{table.path}: {column.name} needs a unit like ({expected}) in its heading.")
+        values = table.numbers(column) * mapping[0] + mapping[1]
+        for position in np.flatnonzero(values < 0):
+            table.refuse(column, int(position), "it cannot be negative. Correct it")
+        return values
+
+    loading = read(["loading", "Mo", "M0", "OA", "SOA"], "ug/m3")
+    if table.find(["yield", "Y"]) or not table.find(["reacted", "dHC", "ΔHC"]):
+        observed = read(["yield", "reacted", "Y"] if not table.find(["Y"]) else ["Y"], "1")
+    else:
+        observed = loading / np.maximum(read(["reacted", "dHC", "ΔHC"], "ug/m3"), 1e-30)
+    if np.nanmax(observed, initial=0) > 3:
+        raise InputError(f"{table.path}: a yield is {np.nanmax(observed):g}. If it is in per cent, head it 'yield (%)'.")
+    names = ["T", "temperature"]
+    kelvin = read(names, "K") if table.find(names) else np.full(len(loading), REFERENCE_K)
+    whole = ~np.isnan(loading + observed + kelvin)
+    return loading[whole], observed[whole], kelvin[whole]

@@ -1,0 +1,151 @@
+"""The air of a box through time, and the species that are held, present or mixed in."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from gsoa.base import units as unit
+from gsoa.base.arrays import Array
+from gsoa.base.constants import AIR_G_PER_MOL, AVOGADRO, DRY_AIR_GAS_CONSTANT, WATER_G_PER_MOL
+from gsoa.base.errors import InputError, suggest
+from gsoa.box.signals import Signals
+from gsoa.case.box import Box, Signal
+from gsoa.forcing.derived.air import WATER_TO_AIR, saturation_pressure
+from gsoa.forcing.fields import FIELDS
+from gsoa.mechanisms.mechanism import Mechanism
+
+STANDARD_PRESSURE = 101325.0  # Pa
+GAS = "cm-3"
+
+
+class Quantity(NamedTuple):
+    description: str
+    units: str
+    aliases: tuple[str, ...] = ()
+    limits: tuple[float, float] = (0, np.inf)
+
+
+QUANTITIES = {
+    "T": Quantity("temperature", "K", ("temperature", "temp"), (150, 400)),
+    "P": Quantity("pressure", "Pa", ("pressure", "PS"), (1e3, 1.2e5)),
+    "RH": Quantity("relative humidity", "1", (), (0, 1.1)),
+    "QV": Quantity("specific humidity", "kg/kg", (), (0, 0.08)),
+    "PBL": Quantity("mixing depth", "m", ("PBLH", "mixing_depth"), (1, 2e4)),
+    **{name: Quantity(FIELDS[name].description, GAS, (), (0, 1e11)) for name in ("OH", "HO2", "NO3")},
+    **{name: Quantity(FIELDS[name].description, GAS, (), (0, 1e16)) for name in ("O3", "NO")},
+    "CO": Quantity("carbon monoxide", GAS),
+    "POA": Quantity("measured primary aerosol", "ug m-3", ("HOA",)),
+    "OOA": Quantity("measured oxygenated aerosol", "ug m-3"),
+    "SULFATE": Quantity("sulfate with ammonium", "ug m-3"),
+    "AEROSOL_WATER": Quantity("aerosol water", "ug m-3", ("ALW", "LWC")),
+    "AEROSOL_SURFACE": Quantity("aerosol surface area", "m2 m-3", ("surface_area",), (0, 1)),
+}
+
+
+@dataclass
+class Forcing:
+    """Series hold the edges and the middles of the steps in turn. Species are in µg m-3."""
+
+    hours: Array
+    air: dict[str, Array]  # QUANTITIES, with the dry `density` and H2O
+    held: dict[str, Array] = field(default_factory=dict)
+    initial: dict[str, float] = field(default_factory=dict)
+    background: dict[str, Array] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def molecules(density: Array) -> Array:
+    """Of dry air in a cm3, for a density in kg m-3."""
+    return density * (1e-3 * AVOGADRO / AIR_G_PER_MOL)
+
+
+def _plain(expected: str, values: Array, units: str) -> Array | None:
+    mapping = unit.linear_map(units, expected)
+    return values * mapping[0] + mapping[1] if mapping else None
+
+
+def _number_density(density: Array, g_per_mol: float | None, values: Array, units: str) -> Array | None:
+    if share := unit.mole_fraction_factor(units):
+        return values * share * molecules(density)
+    factor = unit.number_density_factor(units, g_per_mol)
+    return values * factor if factor else None
+
+
+def _mass(density: Array, g_per_mol: float, values: Array, units: str) -> Array | None:
+    if factor := unit.factor(units, "ug m-3"):
+        return values * factor
+    count = _number_density(density, g_per_mol, values, units)
+    return None if count is None else count * (1e12 * g_per_mol / AVOGADRO)
+
+
+def read_forcing(box: Box, mechanism: Mechanism) -> Forcing:
+    signals = Signals(box)
+    for name in set(box.forcing) - set(QUANTITIES):
+        remedy = "It belongs under [box.held]." if name in mechanism.tracers else suggest(name, QUANTITIES)
+        raise InputError(f"box.forcing.{name} is not a known key. {remedy}")
+    forcing = Forcing(signals.hours, _air(box, signals), notes=signals.notes)
+
+    def species(table: str, name: str, signal: Signal) -> Array | None:
+        key = f"box.{table}.{name}"
+        if name not in mechanism.tracers:
+            remedy = suggest(name, mechanism.tracers)
+            raise InputError(f"{key}: {mechanism.name} has no such species. {remedy}")
+        convert = partial(_mass, forcing.air["density"], mechanism.tracers[name].g_per_mol)
+        values = signals.read(key, signal, [name], convert, "ppb or ug/m3")
+        if values is None and name in getattr(box, table):
+            raise InputError(f"{key} has no value, and no column has its name. Give one of them.")
+        return values
+
+    for name, signal in box.initial.items():
+        forcing.initial[name] = species("initial", name, signal)[0]  # type: ignore[index]
+    for name, signal in box.background.items():
+        forcing.background[name] = species("background", name, signal)  # type: ignore[assignment]
+    for name in set(box.held) & set(box.initial):
+        raise InputError(f"{name} is under both box.held and box.initial. Choose one.")
+    free = [name for name in mechanism.tracers if name not in (*box.initial, *box.background)]
+    for name in dict.fromkeys([*box.held, *free]):
+        if (values := species("held", name, box.held.get(name, Signal()))) is not None:
+            forcing.held[name] = values
+    if unused := signals.unused_columns():
+        forcing.notes.append(f"Warning: these columns drive nothing: {', '.join(unused)}.")
+    return forcing
+
+
+def _air(box: Box, signals: Signals) -> dict[str, Array]:
+    air: dict[str, Array] = {}
+    for name, quantity in QUANTITIES.items():
+        if name == "PBL":
+            _add_density(air, signals)
+        key, signal = f"box.forcing.{name}", box.forcing.get(name, Signal())
+        convert = partial(_plain, quantity.units)
+        if quantity.units == GAS:
+            convert = partial(_number_density, air["density"], FIELDS[name].g_per_mol if name in FIELDS else 28.01)
+        expected = "ppb or molec/cm3" if quantity.units == GAS else quantity.units
+        values = signals.read(key, signal, [name, *quantity.aliases], convert, expected)
+        if values is None:
+            if name == "T" or name in box.forcing:
+                raise InputError(f"{key} has no value, and no column has its name. Give one of them.")
+            continue
+        low, high = quantity.limits
+        if values.min() < low or values.max() > high:
+            worst = values.min() if values.min() < low else values.max()
+            raise InputError(
+                f"{key} comes to {worst:g} {quantity.units}, outside {low:g} to {high:g}. Check its units."
+            )
+        air[name] = values
+    return air
+
+
+def _add_density(air: dict[str, Array], signals: Signals) -> None:
+    if "P" not in air:
+        signals.notes.append("Warning: no pressure is given, so it is 1013.25 hPa.")
+    pressure = air.setdefault("P", np.full(len(signals.hours), STANDARD_PRESSURE))
+    humidity = air.get("QV")
+    if humidity is None:
+        vapour = np.minimum(air.get("RH", 0.0) * saturation_pressure(air["T"]), 0.5 * pressure)
+        humidity = WATER_TO_AIR * vapour / (pressure - (1 - WATER_TO_AIR) * vapour)
+    moist = pressure / (DRY_AIR_GAS_CONSTANT * air["T"] * (1 + (1 / WATER_TO_AIR - 1) * humidity))
+    air["density"] = moist * (1 - humidity)
+    air["H2O"] = humidity * moist * (1e-3 * AVOGADRO / WATER_G_PER_MOL)

@@ -1,0 +1,89 @@
+"""A study file: named cases and sweeps over one base."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import ConfigDict, Field
+
+from gsoa.base.errors import InputError, suggest
+from gsoa.base.settings import FORMAT_VERSION, FormatVersion, Integer, Settings, flattened
+from gsoa.base.text import read_toml
+from gsoa.case.box import BoxCase
+from gsoa.case.overrides import anchored, overridden
+from gsoa.case.paths import absolute_path
+from gsoa.case.schema import Case, shortened
+from gsoa.case.shipped import file_or_shipped
+
+MAX_CASES = 10_000
+Count = Annotated[Integer, Field(ge=1)]
+
+
+class Cluster(Settings):
+    """Every other key goes to the cluster class of dask-jobqueue."""
+
+    model_config = ConfigDict(extra="allow")
+
+    kind: Literal["local", "slurm", "pbs", "sge", "lsf", "htcondor", "moab", "oar"] = "local"
+    workers: Count | None = None
+
+
+class StudyFile(Settings):
+    format_version: FormatVersion = FORMAT_VERSION
+    base: str | None = None
+    reference: str | None = None
+    set: dict[str, Any] = {}
+    cases: dict[str, dict[str, Any]] = {}
+    sweeps: dict[str, dict[str, Any]] = {}
+    cluster: Cluster = Field(default_factory=Cluster)
+
+
+@dataclass(frozen=True)
+class Study:
+    cases: dict[str, Case | BoxCase]
+    reference: str
+    cluster: Cluster
+
+
+def load_study(name: str | Path, overrides: Mapping[str, Any], days: int | None = None) -> Study:
+    """`overrides` and `days` apply to every case, last."""
+    path = file_or_shipped(name)
+    file = StudyFile.parse(read_toml(path), str(path))
+    base: dict[str, Any] = {}
+    if file.base is not None:
+        base_path = Path(absolute_path(file.base, path.parent))
+        base = anchored(read_toml(base_path), base_path.parent)
+    base = overridden(base, file.set, path.parent)
+    cases: dict[str, Case | BoxCase] = {}
+    for label, changes in [*file.cases.items(), *_swept(file.sweeps, path)]:
+        if label in cases:
+            raise InputError(f"{path}: two cases are named {label!r}. Rename one.")
+        document = overridden(overridden(base, changes, path.parent), overrides, Path.cwd())
+        kind = BoxCase if "box" in document else Case
+        case = kind.parse(document, f"{path}, case {label!r}")
+        cases[label] = shortened(case, days) if days and isinstance(case, Case) else case
+    if not 0 < len(cases) <= MAX_CASES:
+        raise InputError(f"{path} has {len(cases)} cases. Give 1 to {MAX_CASES}, as [cases.NAME].")
+    reference = next(iter(cases)) if file.reference is None else file.reference
+    if reference not in cases:
+        raise InputError(f"{path}: the reference {reference!r} is no case. {suggest(reference, cases)}")
+    return Study(cases, reference, file.cluster)
+
+
+def _swept(sweeps: dict[str, dict[str, Any]], path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
+    """A case for each combination of a sweep's lists, named after its values."""
+    for name, table in sweeps.items():
+        changes = flattened(table)
+        lists = {key: values for key, values in changes.items() if isinstance(values, list)}
+        count = math.prod(map(len, lists.values())) if lists else 0
+        if not 0 < count <= MAX_CASES:
+            raise InputError(
+                f"{path}: sweeps.{name} makes {count} cases. Give lists of values, such as "
+                f'"emissions.OC.fire.scale" = [0.5, 2], for 1 to {MAX_CASES}.'
+            )
+        for values in product(*lists.values()):
+            label = "_".join(str(v).lower() if isinstance(v, bool) else str(v) for v in values)
+            yield f"{name}-{label}", changes | dict(zip(lists, values))
