@@ -12,7 +12,7 @@ from gsoa.grid.horizontal import Cells
 from gsoa.grid.vertical import Layers
 from gsoa.processes.lanes import load, splat, store, width
 from gsoa.processes.process import Fields, Process, Setup, State
-from gsoa.processes.remap import Workspace, edge_weights, remap, trace
+from gsoa.processes.remap import Workspace, edge_weights, remap, remap_to_neighbours, split, trace
 
 EAST, NORTH, UP = 0, 1, 2
 MOST_AIR_LOST = 0.75  # of a cell, in one sweep
@@ -51,13 +51,14 @@ class Advection(Process):
             setup.cast(edge_weights(np.diff(cells.lat_bounds)[:, 0])),
             setup.cast(edge_weights(-np.diff(layers.reference_edges))),
         ]
-        threads, longest = setup.threads, 8 * (max(self._shape) // 8 + 1)
+        threads, longest = setup.threads, 16 * (max(self._shape) // 16 + 3)
         self._work = Workspace(
             air=aligned_zeros((threads, longest)),
             flux=aligned_zeros((threads, longest)),
             places=aligned_zeros((threads, 2 * longest, 2), np.int64),
             weights=aligned_zeros((threads, 2 * longest, 4), setup.dtype),
             parabolas=setup.scratch(longest, 3),
+            splits=aligned_zeros((threads, 10, longest), setup.dtype),
         )
 
     def prepare(self, weather: Fields) -> Schedule:
@@ -96,10 +97,11 @@ def _sweep(
     places: Array,
     weights: Array,
     parabolas: Array,
+    splits: Array,
 ) -> None:
     parts = len(line_air)
     for part in prange(parts):
-        work = Workspace(line_air[part], line_flux[part], places[part], weights[part], parabolas[part])
+        work = Workspace(line_air[part], line_flux[part], places[part], weights[part], parabolas[part], splits[part])
         _sweep_part(part, parts, q, air, axis, flux, shares, edges, work)
 
 
@@ -123,7 +125,7 @@ def _sweep_part(
         lines, count, stride, ahead = lons * levels, rows, lons * levels, 1
     else:
         lines, count, stride, ahead = rows * lons, levels, 1, levels
-    dk, dj, di = int(axis == UP), int(axis == NORTH), int(axis == EAST)
+    cells, faces, apart = air.flat, flux.flat, (1, lons, rows * lons)[axis]
     for line in range(lines * np.int64(part) // parts, lines * (np.int64(part) + 1) // parts):
         if axis == EAST:
             k, j, i = line % levels, line // levels + 1, 0
@@ -134,14 +136,18 @@ def _sweep_part(
         share = shares[k]
         if share == 0:
             continue
+        cell, face = (k * rows + j) * lons + i, (k * flux.shape[1] + j) * lons + i
         for n in range(count):
-            work.air[n] = air[k + n * dk, j + n * dj, i + n * di]
-            work.flux[n] = share * flux[k + n * dk, j + n * dj, i + n * di]
+            work.air[n] = cells[np.uint64(cell + n * apart)]
+            work.flux[n] = share * faces[np.uint64(face + n * apart)]
         work.flux[count] = work.flux[0]  # the same face on a circle, and nothing at a wall
         first = (j * lons + i) * levels + k
-        remap(q, first, stride, count, axis == EAST, ahead, edges, work, trace(work, count))
+        if split(work, count):
+            remap_to_neighbours(q, first, stride, count, axis == EAST, ahead, edges, work.splits)
+        else:
+            remap(q, first, stride, count, axis == EAST, ahead, edges, work, trace(work, count))
         for n in range(count):
-            air[k + n * dk, j + n * dj, i + n * di] = work.air[n] + work.flux[n] - work.flux[n + 1]
+            cells[np.uint64(cell + n * apart)] = work.air[n] + work.flux[n] - work.flux[n + 1]
 
 
 @kernel

@@ -7,12 +7,12 @@ from numba import prange
 
 from gsoa.base.arrays import Array, aligned_zeros, weighted_sums
 from gsoa.base.constants import TRACER_UNIT
-from gsoa.base.jit import helper, kernel
+from gsoa.base.jit import helper, inlined, kernel
 from gsoa.mechanisms.mechanism import Mechanism
 from gsoa.mechanisms.schema import RATE_REFERENCE_K, Peroxy
 from gsoa.processes.lane_math import exp, lost_share
 from gsoa.processes.lanes import add_to, load, load_as, prefetch, splat, store, width
-from gsoa.processes.process import Fields, Process, Setup, State, indices, starts
+from gsoa.processes.process import Fields, Process, Setup, State, indices, places
 from gsoa.processes.tiles import fetch_tile, read_tile, write_tile
 
 AGENT_NEEDS = {
@@ -23,6 +23,8 @@ AGENT_NEEDS = {
     "decay": (),
 }
 TEMPERATURE, BETA, FIRST_AGENT = range(3)  # rows of the prepared fields
+TILE, FACTORS, AGENTS, RATES, TOTALS, SPLITS, AMOUNTS, ROWS = range(8)  # of the scratch
+FATES = (None, "NO", "HO2")
 TINY_RATE = 1e-30
 
 
@@ -34,19 +36,15 @@ class Pathway(NamedTuple):
 
 
 class Reactions(NamedTuple):
-    """Parents have losses, losses have terms and one or two pathways, pathways have products."""
+    """Flat lists: a loss is a sum of terms, and has one or two pathways, which have products."""
 
-    parent: Array
-    first_loss: Array
-    agent: Array
-    first_term: Array
-    first_pathway: Array
-    constant: Array  # at 298 K, times the step
-    slope_number: Array
+    parents: Array
     slopes: Array  # the distinct values of B, in K
-    first_product: Array
-    product: Array
-    mass_yield: Array
+    terms: Array  # (term, 4): its slope, its agent, its loss and its parent's place in `parents`
+    constants: Array  # of each term, at 298 K and times the step
+    pathways: Array  # (pathway, 3): its parent's place, its loss, and its fate's place in FATES
+    products: Array  # (product, 2): the pathway and the species
+    mass_yields: Array
 
 
 class Oxidants(NamedTuple):
@@ -75,8 +73,7 @@ class Oxidation(Process):
         super().__init__(setup)
         mechanism, index = setup.mechanism, setup.mechanism.index
         parents = list(dict.fromkeys(loss.parent for loss in mechanism.losses))
-        families = [[loss for loss in mechanism.losses if loss.parent == name] for name in parents]
-        losses = [loss for family in families for loss in family]
+        losses = [loss for name in parents for loss in mechanism.losses if loss.parent == name]
         terms = [term for loss in losses for term in loss.terms]
         slopes = list(dict.fromkeys(slope for _, slope in terms))
         self._agents = list(dict.fromkeys(loss.agent for loss in losses))
@@ -86,22 +83,28 @@ class Oxidation(Process):
             for fate, yields in loss.yields.items()
         ]
         self._reactions = Reactions(
-            parent=indices(index[name] for name in parents),
-            first_loss=starts(families),
-            agent=indices(self._agents.index(loss.agent) for loss in losses),
-            first_term=starts(loss.terms for loss in losses),
-            first_pathway=starts(loss.yields for loss in losses),
-            constant=setup.cast([constant * setup.step_s for constant, _ in terms]),
-            slope_number=indices(slopes.index(slope) for _, slope in terms),
+            parents=places(index[name] for name in parents),
             slopes=setup.cast(slopes),
-            first_product=starts(pathway.yields for pathway in self.pathways),
-            product=indices(index[name] for pathway in self.pathways for name in pathway.yields),
-            mass_yield=setup.cast([y for pathway in self.pathways for y in pathway.yields.values()]),
+            terms=places(
+                (slopes.index(slope), self._agents.index(loss.agent), n, parents.index(loss.parent))
+                for n, loss in enumerate(losses)
+                for _, slope in loss.terms
+            ),
+            constants=setup.cast([constant * setup.step_s for constant, _ in terms]),
+            pathways=places(
+                (parents.index(loss.parent), n, FATES.index(fate))
+                for n, loss in enumerate(losses)
+                for fate in loss.yields
+            ),
+            products=places(
+                (n, index[name]) for n, pathway in enumerate(self.pathways) for name in pathway.yields
+            ).reshape(-1, 2),
+            mass_yields=setup.cast([y for pathway in self.pathways for y in pathway.yields.values()]),
         )
         self._peroxy = mechanism.peroxy if branches(mechanism) else None
         radicals = ("NO", "HO2") if self._peroxy and self._peroxy.beta is None else ()
         self.needs = ("T", *radicals, *(n for agent in self._agents for n in AGENT_NEEDS[agent]))
-        self._work = setup.scratch(4, max(setup.slots, len(self.pathways), len(slopes)))
+        self._work = setup.scratch(ROWS, max(setup.slots, len(self.pathways), len(slopes)))
         self.accounts["reacted"] = aligned_zeros((len(self.pathways), setup.columns))
 
     def prepare(self, weather: Fields) -> Oxidants:
@@ -161,39 +164,51 @@ def _oxidise_columns(
     work: Array,
     reacted: Array,
 ) -> None:
-    tile, factors, rates, amounts = work[0], work[1], work[2], work[3]
+    tile = work[TILE]
+    store(work, (SPLITS, 0, 0), splat(q, 1.0))
     for level in range(len(air)):
         read_tile(q, first, level, tile)
         fetch_tile(q, first, level, stride)
         for row in range(len(fields)):
             prefetch(fields, (row, level, first + stride))
         cooling, beta = load(fields, (TEMPERATURE, level, first)), load(fields, (BETA, level, first))
+        store(work, (SPLITS, 1, 0), beta)
+        store(work, (SPLITS, 2, 0), 1.0 - beta)
         for n in range(len(r.slopes)):
-            store(factors, (n, 0), exp(r.slopes[n] * cooling))
-        for n in range(len(r.parent)):
-            total = splat(q, TINY_RATE)
-            for loss in range(r.first_loss[n], r.first_loss[n + 1]):
-                rate = splat(q, 0.0)
-                for term in range(r.first_term[loss], r.first_term[loss + 1]):
-                    rate += r.constant[term] * load(factors, (r.slope_number[term], 0))
-                rate *= load(fields, (FIRST_AGENT + r.agent[loss], level, first))
-                rate *= load(cycles, (r.agent[loss], first))
-                store(rates, (loss, 0), rate)
-                total += rate
-            parent, share = load(tile, (r.parent[n], 0)), lost_share(total)
-            store(tile, (r.parent[n], 0), parent - parent * share)
-            per_rate = parent * (share / total)
-            for loss in range(r.first_loss[n], r.first_loss[n + 1]):
-                amount, pathway = per_rate * load(rates, (loss, 0)), r.first_pathway[loss]
-                if r.first_pathway[loss + 1] > pathway + 1:
-                    store(amounts, (pathway + 1, 0), amount - amount * beta)
-                    amount *= beta
-                store(amounts, (pathway, 0), amount)
-        # Products join afterwards, so that the order of the reactions does not matter.
+            store(work, (FACTORS, n, 0), exp(r.slopes[n] * cooling))
+        for n in range(len(cycles)):
+            amount = load(fields, (FIRST_AGENT + n, level, first)) * load(cycles, (n, first))
+            store(work, (AGENTS, n, 0), amount)
+        _add_up_rates(r, work)
+        for n in range(len(r.parents)):
+            parent, total = load(tile, (r.parents[n], 0)), load(work, (TOTALS, n, 0))
+            share = lost_share(total)
+            store(tile, (r.parents[n], 0), parent - parent * share)
+            store(work, (TOTALS, n, 0), parent * (share / total))  # now the loss per rate
         mass = load_as(q, air, (level, first))
-        for pathway in range(len(reacted)):
-            amount = load(amounts, (pathway, 0))
-            add_to(reacted, (pathway, first), amount * mass)
-            for n in range(r.first_product[pathway], r.first_product[pathway + 1]):
-                add_to(tile, (r.product[n], 0), r.mass_yield[n] * amount)
+        for n in range(len(r.pathways)):
+            amount = load(work, (TOTALS, r.pathways[n, 0], 0)) * load(work, (RATES, r.pathways[n, 1], 0))
+            amount *= load(work, (SPLITS, r.pathways[n, 2], 0))
+            store(work, (AMOUNTS, n, 0), amount)
+            add_to(reacted, (n, first), amount * mass)
+        # Products join afterwards, so that the order of the reactions does not matter.
+        for n in range(len(r.products)):
+            amount = load(work, (AMOUNTS, r.products[n, 0], 0))
+            add_to(tile, (r.products[n, 1], 0), r.mass_yields[n] * amount)
         write_tile(tile, q, first, level)
+
+
+@inlined
+def _add_up_rates(r: Reactions, work: Array) -> None:
+    """For each loss, and for each parent. The terms of either follow one another."""
+    of_loss = of_parent = splat(work, 0.0)
+    last_loss = last_parent = -1
+    for n in range(len(r.terms)):
+        loss, parent = np.int64(r.terms[n, 2]), np.int64(r.terms[n, 3])
+        rate = load(work, (FACTORS, r.terms[n, 0], 0)) * load(work, (AGENTS, r.terms[n, 1], 0))
+        rate *= r.constants[n]
+        of_loss = rate + of_loss if loss == last_loss else rate
+        of_parent = rate + of_parent if parent == last_parent else rate + TINY_RATE
+        store(work, (RATES, loss, 0), of_loss)
+        store(work, (TOTALS, parent, 0), of_parent)
+        last_loss, last_parent = loss, parent

@@ -159,7 +159,7 @@ def _nonideal_mass(phase: int, p: Phases, work: Array, prescribed: Vec, seed: Ve
         for n in range(p.classes[phase]):
             store(moles, (n, 0), splat(work, 0.0))
         add_to(moles, (p.prescribed_class[phase], 0), prescribed * p.prescribed_per_mass[phase])
-        pair = p.first_pair[phase]
+        pair = np.int64(p.first_pair[phase])
         for n in range(p.first_absorber[phase], p.first_absorber[phase + 1]):
             particle = load(tile, (p.absorber[n, 0], 0))
             if attempt and p.absorber[n, 2]:

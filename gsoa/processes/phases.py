@@ -8,7 +8,7 @@ import numpy as np
 from gsoa.base.arrays import Array
 from gsoa.mechanisms.mechanism import Tracer, Volatility
 from gsoa.mechanisms.schema import Phase
-from gsoa.processes.process import Setup, indices, starts
+from gsoa.processes.process import Setup, indices, places, starts
 
 REFERENCE_K = 298.0
 
@@ -79,17 +79,17 @@ def flat_phases(setup: Setup, first_row: int) -> tuple[Phases, list[Phase], list
         classes=indices(classes),
         interaction=setup.cast(interaction),
         prescribed_row=indices(row if has_prescribed_mass(p) else -1 for p, row in zip(phases, rows)),
-        prescribed_class=indices(_class(p, p.prescribed_class) for p in phases),
+        prescribed_class=places(_class(p, p.prescribed_class) for p in phases),
         prescribed_per_mass=setup.cast([1 / (p.prescribed_molar_mass or 1) for p in phases]),
         enthalpies=setup.cast(enthalpies),
         bin_cstar=setup.cast([_cstar_times_temperature(volatility) for _, volatility, _ in bins]),
-        bin_enthalpy=indices(enthalpies.index(volatility.enthalpy_k) for _, volatility, _ in bins),
-        bin_class=indices(kind for _, _, kind in bins),
-        pair=indices(
+        bin_enthalpy=places(enthalpies.index(volatility.enthalpy_k) for _, volatility, _ in bins),
+        bin_class=places(kind for _, _, kind in bins),
+        pair=places(
             (index[str(t.partner)], index[t.name], bins.index(bin_of[t.name]), t.absorbs)
             for t in volatile
         ),
-        absorber=indices(
+        absorber=places(
             (index[t.name], _class(phase, t.activity_class), t.volatility is not None)
             for phase, group in zip(phases, absorbers)
             for t in group

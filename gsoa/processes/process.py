@@ -104,4 +104,9 @@ def indices(values: Any) -> Array:
 
 def starts(groups: Any) -> Array:
     """Where each group begins in the list of all their members, and where the last one ends."""
-    return np.cumsum([0, *(len(group) for group in groups)], dtype=np.int64)
+    return np.cumsum([0, *(len(group) for group in groups)], dtype=np.uint32)
+
+
+def places(values: Any) -> Array:
+    """Indices without a sign, which a kernel need not check for wrapping around."""
+    return np.array(list(values), np.uint32)

@@ -13,7 +13,7 @@ import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.jit import helper, inlined
-from gsoa.processes.lanes import Vec, load, maximum, minimum, prefetch, splat, store, width
+from gsoa.processes.lanes import Vec, add_to, any_lane, load, load_as, maximum, minimum, prefetch, splat, store, width
 
 
 class Workspace(NamedTuple):
@@ -24,6 +24,7 @@ class Workspace(NamedTuple):
     places: Array  # (piece, 2): the cell that it comes from, and the one it goes to
     weights: Array  # (piece, 4): of the three coefficients, and 1 if it adds to the piece before
     parabolas: Array  # (cell, 3, lane)
+    splits: Array  # (10, cell): the weights of each cell's three pieces, and a row to work in
 
 
 def edge_weights(sizes: Array) -> Array:
@@ -108,6 +109,90 @@ def _edge(weights: Array, face: int, a: Vec, b: Vec, c: Vec, d: Vec) -> Vec:
     return _between(value, b, c)
 
 
+@inlined
+def _parabola(lower: Vec, mean: Vec, upper: Vec) -> tuple[Vec, Vec, Vec]:
+    """An edge is drawn in until the parabola has no extremum inside the cell."""
+    triple = 3.0 * mean
+    left = _between(lower, mean, triple - 2.0 * upper)
+    right = _between(upper, mean, triple - 2.0 * lower)
+    return left, maximum(triple - left - right, minimum(left, right)), right
+
+
+@inlined
+def _store_piece(splits: Array, row: int, cell: int, x0: Vec, x1: Vec, size: Vec) -> None:
+    u0, u1 = 1.0 - x0, 1.0 - x1
+    store(splits, (row, cell), size * (u0 * (u0 + u1) + u1 * u1))
+    store(splits, (row + 1, cell), size * (x0 * (2.0 * u0 + u1) + x1 * (u0 + 2.0 * u1)))
+    store(splits, (row + 2, cell), size * (x0 * (x0 + x1) + x1 * x1))
+
+
+@helper
+def split(work: Workspace, count: int) -> bool:
+    """Cut each cell into the pieces that go back, stay and go on; here the lanes are cells.
+
+    This is the usual case. It fails where air would pass through a whole cell.
+    """
+    air, flux, splits = work.air, work.flux, work.splits
+    for cell in range(count, count + width(splits)):  # harmless values for the spare lanes
+        air[cell], flux[cell + 1] = air[0] + abs(flux[count]), 0.0
+    for cell in range(0, count, width(splits)):
+        gain = load_as(splits, flux, (cell,)) - load_as(splits, flux, (cell + 1,))
+        store(splits, (9, cell + 1), (1 / 3) / (load_as(splits, air, (cell,)) + gain))
+    splits[9, 0], splits[9, count + 1] = splits[9, count], splits[9, 1]
+    for cell in range(0, count, width(splits)):
+        mass, back = load_as(splits, air, (cell,)), maximum(0.0 - load_as(splits, flux, (cell,)), 0.0)
+        on = maximum(load_as(splits, flux, (cell + 1,)), 0.0)
+        stays = mass - back - on
+        if any_lane(stays < 0.0):
+            return False
+        per_mass = 1.0 / mass
+        x0, x1 = minimum(back * per_mass, 1.0), maximum(1.0 - on * per_mass, 0.0)
+        _store_piece(splits, 0, cell, splat(splits, 0.0), x0, back * load(splits, (9, cell)))
+        _store_piece(splits, 3, cell, x0, x1, stays * load(splits, (9, cell + 1)))
+        _store_piece(splits, 6, cell, x1, splat(splits, 1.0), on * load(splits, (9, cell + 2)))
+    return True
+
+
+@inlined
+def _piece(splits: Array, row: int, cell: int, parabola: tuple[Vec, Vec, Vec]) -> Vec:
+    content = splits[row, cell] * parabola[0] + splits[row + 1, cell] * parabola[1]
+    return content + splits[row + 2, cell] * parabola[2]
+
+
+@helper
+def remap_to_neighbours(
+    q: Array, first: int, stride: int, count: int, periodic: bool, ahead: int, edges: Array, splits: Array
+) -> None:
+    """As `remap`, in one pass, for a line that `split` has cut."""
+    final = first + (count - 1) * stride
+    for slot in range(0, q.shape[1], width(q)):
+        here, after = load(q, (first, slot)), load(q, (first + stride, slot))
+        last = load(q, (final, slot))
+        before, earlier = (last, load(q, (final - stride, slot))) if periodic else (here, here)
+        beyond, further = (here, after) if periodic else (last, last)
+        lower = _edge(edges, 0, earlier, before, here, after)
+        waiting = arriving = around = splat(q, 0.0)
+        row = first
+        for cell in range(count):
+            if cell + 2 < count:
+                later = load(q, (np.uint64(row + 2 * stride), slot))
+            else:
+                later, beyond = beyond, further
+            prefetch(q, (np.uint64(row + ahead), slot))
+            upper = _edge(edges, cell + 1, before, here, after, later)
+            parabola = _parabola(lower, here, upper)
+            waiting += _piece(splits, 0, cell, parabola)
+            if cell:
+                store(q, (np.uint64(row - stride), slot), waiting)
+            else:
+                around = waiting
+            waiting = arriving + _piece(splits, 3, cell, parabola)
+            arriving = _piece(splits, 6, cell, parabola)
+            before, here, after, lower, row = here, after, later, upper, row + stride
+        store(q, (final, slot), waiting + around)
+        add_to(q, (first, slot), arriving)
+
+
 @helper
 def remap(
     q: Array,
@@ -138,12 +223,9 @@ def remap(
             later = load(q, (row, slot))
             prefetch(q, (first + cell * stride + ahead, slot))
             upper = _edge(edges, cell + 1, before, here, after, later)
-            # An edge is drawn in until the parabola has no extremum inside the cell.
-            triple = 3.0 * here
-            left = _between(lower, here, triple - 2.0 * upper)
-            right = _between(upper, here, triple - 2.0 * lower)
+            left, control, right = _parabola(lower, here, upper)
             store(parabolas, (cell, 0, 0), left)
-            store(parabolas, (cell, 1, 0), maximum(triple - left - right, minimum(left, right)))
+            store(parabolas, (cell, 1, 0), control)
             store(parabolas, (cell, 2, 0), right)
             before, here, after, lower = here, after, later, upper
         total = splat(q, 0.0)
