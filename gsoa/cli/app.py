@@ -1,0 +1,78 @@
+"""What the commands share."""
+
+import json
+from collections.abc import Iterable
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gsoa.base.tables import Table
+from gsoa.base.version import __version__
+
+app = typer.Typer(
+    help="A global model of organic aerosol. Try: gsoa run --days 7",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"gsoa {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    return
+
+
+class Layout(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+def flag(name: str, text: str, metavar: str | None = None) -> Any:
+    return typer.Option(name, help=text, metavar=metavar, show_default=False)
+
+
+def argument(metavar: str, text: str) -> Any:
+    return typer.Argument(metavar=metavar, help=text, show_default=False)
+
+
+CaseFile = Annotated[Path | None, argument("[CASE.toml]", "The default case unless given.")]
+Run = Annotated[Path, argument("RUN", "A run folder.")]
+Days = Annotated[int | None, flag("--days", "N days from the start, without spin-up.", "N")]
+Threads = Annotated[int | None, flag("--threads", "Threads for a run; all granted cores unless given.", "N")]
+Assignments = Annotated[list[str] | None, flag("--set", "Set a key of the case; may be repeated.", "KEY=VALUE")]
+Format = Annotated[Layout, typer.Option("--format", help="How to print the figures.")]
+Overwrite = Annotated[bool, flag("--overwrite", "Replace what is there.")]
+
+
+def overrides(assignments: list[str] | None) -> dict[str, Any]:
+    from gsoa.case.overrides import parse_assignment
+
+    return dict(map(parse_assignment, assignments or []))
+
+
+def show(layout: Layout, tables: Iterable[Table], long_form: Table, document: Any) -> None:
+    if layout == Layout.json:
+        print(json.dumps(document, indent=1, allow_nan=False))
+    elif layout == Layout.csv:
+        print(long_form.as_csv())
+    else:
+        print_tables(tables)
+
+
+def print_tables(tables: Iterable[Table]) -> None:
+    print("\n\n".join(table.as_text() for table in tables))

@@ -1,0 +1,91 @@
+"""The dask cluster of a study: this machine, a scheduler that is running, or a batch queue."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from distributed import Client, LocalCluster
+
+from gsoa.base.cores import granted_cores, granted_memory_bytes
+from gsoa.base.errors import InputError
+from gsoa.base.files import make_folder
+from gsoa.case.study import Cluster
+
+QUEUES = {
+    "slurm": "SLURMCluster",
+    "pbs": "PBSCluster",
+    "sge": "SGECluster",
+    "lsf": "LSFCluster",
+    "htcondor": "HTCondorCluster",
+    "moab": "MoabCluster",
+    "oar": "OARCluster",
+}
+MOST_JOBS = 20  # unless `workers` says otherwise
+LOOPBACK = "127.0.0.1"
+
+
+@contextmanager
+def local_client(cases: int, workers: int | None, threads: int | None, memory: float) -> Iterator[tuple[Any, int]]:
+    """A client, and the threads for each case. Cases side by side scale better than threads do."""
+    cores = granted_cores()
+    fitting = min(cores // (threads or 1), int(granted_memory_bytes() // memory))
+    count = max(min(workers or fitting, cases), 1)
+    with (
+        _without_main_script(),
+        LocalCluster(
+            n_workers=count,
+            threads_per_worker=1,
+            memory_limit=0,
+            host=LOOPBACK,
+            dashboard_address=f"{LOOPBACK}:0",
+            scheduler_kwargs={"dashboard": False},
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client, threads or max(cores // count, 1)
+
+
+@contextmanager
+def _without_main_script() -> Iterator[None]:
+    """A spawned worker would run the user's script again, and with it the study."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
+
+
+@contextmanager
+def scheduler_client(address: str) -> Iterator[Any]:
+    try:
+        client = Client(address, timeout=15, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No dask scheduler answers at {address} ({error}). Check it.") from None
+    with client:
+        yield client
+
+
+@contextmanager
+def queue_client(settings: Cluster, memory: float, logs: Path) -> Iterator[Any]:
+    """One worker a job. No name of a case reaches the job script."""
+    try:
+        import dask_jobqueue
+    except ImportError:
+        raise InputError('A batch queue needs an extra: pip install "gsoa[cluster]".') from None
+    make_folder(logs)
+    defaults = {"cores": 1, "memory": f"{max(2 * memory / 1e9, 2):.0f}GB", "job_name": "gsoa"}
+    options = defaults | {"processes": 1, "nanny": False} | dict(settings.model_extra or {})
+    if str(logs).isascii() and all(c.isalnum() or c in "/._-" for c in str(logs)):
+        options.setdefault("log_directory", str(logs))  # dask-jobqueue does not quote it
+    try:
+        cluster = getattr(dask_jobqueue, QUEUES[settings.kind])(**options)
+    except (ValueError, TypeError) as error:
+        cause = str(error).strip().splitlines()[0]
+        raise InputError(f"[cluster]: {cause}. See the keys of dask-jobqueue.") from None
+    with cluster, Client(cluster, set_as_default=False) as client:
+        yield client

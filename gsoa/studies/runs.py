@@ -1,0 +1,137 @@
+"""A study, from its file to its folder."""
+
+import time
+from collections.abc import Mapping
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from distributed import KilledWorker
+
+from gsoa.base.errors import InputError, RunStopped
+from gsoa.base.progress import say
+from gsoa.case.study import Cluster, Study, load_study
+from gsoa.model.stopping import STOP, stopping_on_signals
+from gsoa.storage.folder import RunFolder
+from gsoa.storage.study import Outcome, StudyResult, folder_name, write_index
+from gsoa.studies.clusters import MOST_JOBS, local_client, queue_client, scheduler_client
+from gsoa.studies.planning import Plan, plan_study, set_aside
+from gsoa.studies.queue import JobKeeper
+from gsoa.studies.worker import CheckpointOnSignals, run_case, stop_case
+
+POLL_S = 0.1
+
+
+def run_study(
+    study: str | Path,
+    out: str | Path,
+    *,
+    client: Any = None,
+    cluster: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    threads: int | None = None,
+    days: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    progress: bool = True,
+) -> StudyResult:
+    """Run the cases of a study file, or of a shipped study, that `out` does not hold yet.
+
+    `client` is a dask client or a scheduler's address, and `cluster` adds to the study's table
+    `[cluster]`. `days` and `overrides` apply to every case. A case that fails raises nothing: the
+    result says why it failed.
+    """
+    for flag, value in (("workers", workers), ("threads", threads), ("days", days)):
+        if value is not None and value < 1:
+            raise InputError(f"--{flag} cannot be {value}. Give 1 or more.")
+    loaded, folder = load_study(study, overrides or {}, days), RunFolder(out)
+    path, tell = folder.path.absolute(), say if progress else lambda text: None
+    given = loaded.cluster.as_table() | dict(cluster or {}) | ({"workers": workers} if workers else {})
+    settings = Cluster.parse(given, "cluster")
+    if settings.kind == "local" and settings.model_extra:
+        raise InputError(
+            f"[cluster]: {next(iter(settings.model_extra))} is no key of a local cluster. Remove "
+            'it, or add a kind such as "slurm".'
+        )
+    if folder.budget.exists() or folder.restart.exists() or folder.box.exists():
+        raise InputError(f"{out} holds a single run. Choose another folder with --out.")
+    tell(f"Checking {len(loaded.cases)} cases.")
+    plan = plan_study(loaded, path)
+    with folder.locked():
+        for notice in plan.notices:
+            tell(notice)
+        for name, change in plan.changed.items():
+            shelved = set_aside(path / folder_name(name))
+            tell(f"{name} runs again: {change}. Its earlier run is now {shelved}.")
+        cases = {n: Outcome() if n in plan.pending else Outcome("done", "earlier") for n in loaded.cases}
+        result = StudyResult(path, loaded.reference, cases)
+        write_index(result)
+        if plan.pending:
+            with ExitStack() as stack:
+                keeper = None
+                if isinstance(client, str):
+                    client = stack.enter_context(scheduler_client(client))
+                elif client is None and settings.kind == "local":
+                    local = local_client(len(plan.pending), settings.workers, threads, plan.memory)
+                    client, threads = stack.enter_context(local)
+                elif client is None:
+                    client = stack.enter_context(queue_client(settings, plan.memory, path / ".jobs"))
+                    keeper = JobKeeper(client.cluster, settings.workers or MOST_JOBS)
+                stack.enter_context(stopping_on_signals())
+                _Dispatch(client, loaded, result, threads, tell).run(plan, keeper)
+    return result
+
+
+class _Dispatch:
+    def __init__(self, client: Any, study: Study, result: StudyResult, threads: int | None, tell: Any) -> None:
+        self.client, self.study, self.result, self.threads, self.tell = client, study, result, threads, tell
+        self.futures: dict[str, Any] = {}
+        self.marks: dict[str, int] = {}
+
+    def run(self, plan: Plan, keeper: JobKeeper | None) -> None:
+        self.client.register_plugin(CheckpointOnSignals())
+        try:
+            for name in plan.pending:
+                self._submit(name)
+            while self.futures and not STOP.is_set():
+                if keeper:
+                    keeper.keep(len(self.futures))
+                for name in [name for name, future in self.futures.items() if future.done()]:
+                    self._collect(name)
+                time.sleep(POLL_S)
+        finally:
+            self._wind_up()
+        if self.futures:
+            raise RunStopped("A signal stopped the study. Give the same command to go on.")
+
+    def _checkpoint_mark(self, name: str) -> int:
+        restart = RunFolder(self.result.path / folder_name(name)).restart
+        return restart.stat().st_mtime_ns if restart.exists() else 0
+
+    def _submit(self, name: str) -> None:
+        self.marks[name] = self._checkpoint_mark(name)
+        arguments = self.study.cases[name].as_table(), self.result.path / folder_name(name)
+        self.futures[name] = self.client.submit(run_case, *arguments, self.threads, pure=False)
+
+    def _collect(self, name: str) -> None:
+        try:
+            outcome = self.futures.pop(name).result()
+        except KilledWorker:
+            if self._checkpoint_mark(name) != self.marks[name]:
+                self._submit(name)  # it is advancing, one wall time after another
+                return
+            outcome = Outcome("failed", "its workers died before a checkpoint; are they short of memory?")
+        except Exception as error:
+            outcome = Outcome("failed", f"{type(error).__name__}: {error}")
+        self.result.cases[name] = outcome
+        write_index(self.result)
+        total = len(self.result.cases)
+        self.tell(f"{total - len(self.futures)}/{total}  {name}: {outcome.status} ({outcome.note})")
+
+    def _wind_up(self) -> None:
+        with suppress(OSError, RuntimeError, TimeoutError):  # workers may be leaving meanwhile
+            if self.futures:
+                self.result.cases |= {name: Outcome("stopped") for name in self.futures}
+                write_index(self.result)
+                self.client.cancel(list(self.futures.values()))
+                self.client.run(stop_case, on_error="ignore")
+            self.client.unregister_worker_plugin(CheckpointOnSignals.name)
