@@ -23,12 +23,16 @@ def plant_types() -> np.ndarray:
     """The cover of MEGAN's 15 plant types, from the IGBP classes and the latitude."""
     temperate = 1 - TROPICAL - BOREAL
     trees = cover(woody_savanna=0.45, savanna=0.2, mosaic=0.15, wetland=0.2, urban=0.1)
-    needle = cover(evergreen_needle=0.8, mixed_forest=0.4) + trees * (0.7 * BOREAL + 0.4 * temperate)
+    needle = cover(evergreen_needle=0.8, mixed_forest=0.4) + trees * (
+        0.7 * BOREAL + 0.4 * temperate
+    )
     deciduous = cover(deciduous_broad=0.8, mixed_forest=0.4)
     deciduous = deciduous + trees * (TROPICAL + 0.3 * BOREAL + 0.6 * temperate)
     evergreen = cover(evergreen_broad=0.9)
     shrub = cover(closed_shrub=0.7, open_shrub=0.3, woody_savanna=0.2, savanna=0.15, wetland=0.2)
-    grass = cover(grass=0.9, savanna=0.6, woody_savanna=0.35, open_shrub=0.3, wetland=0.4, mosaic=0.3)
+    grass = cover(
+        grass=0.9, savanna=0.6, woody_savanna=0.35, open_shrub=0.3, wetland=0.4, mosaic=0.3
+    )
     return np.stack([
         needle * (1 - BOREAL), needle * BOREAL, cover(deciduous_needle=0.7),
         evergreen * TROPICAL, evergreen * (1 - TROPICAL),

@@ -88,7 +88,9 @@ def spread(people: dict[str, np.ndarray], column: str, rural: bool = False) -> n
 
 
 def heating_season() -> np.ndarray:
-    winter = np.cos(2 * np.pi * np.arange(12) / 12)[:, None, None] * np.sign(LAND_CELLS.lat)[:, None]
+    winter = (
+        np.cos(2 * np.pi * np.arange(12) / 12)[:, None, None] * np.sign(LAND_CELLS.lat)[:, None]
+    )
     season = 1 + 0.8 * np.clip((LATITUDE - 23) / 17, 0, 1) * winter
     return season / annual(season)
 

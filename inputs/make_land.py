@@ -40,7 +40,9 @@ def monthly_leaf_area() -> np.ndarray:
     climate = xr.open_dataset(next(SOURCES.rglob("t30/clim/forcing.nc")))
     warmth, soil = (regridded(climate[name], LAND_CELLS, True) for name in ("stl", "soilw_am"))
     moisture = (soil + 0.02) / (soil.max(axis=0) + 0.02)
-    growth = np.clip((warmth - 274) / 14, 0, 1) * (TROPICAL * moisture + (1 - TROPICAL) * moisture**0.3)
+    growth = np.clip((warmth - 274) / 14, 0, 1) * (
+        TROPICAL * moisture + (1 - TROPICAL) * moisture**0.3
+    )
     growth = (growth + 0.5 * np.roll(growth, 1, axis=0)) / 1.5
     # Where the climate hardly changes, neither does the leaf area.
     phase = 1 - (growth.max(axis=0) - growth) / np.maximum(np.ptp(growth, axis=0), 0.3)

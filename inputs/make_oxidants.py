@@ -36,7 +36,9 @@ def zonal_ozone(pressure: np.ndarray) -> np.ndarray:
     zonal, levels = regridded(data["O3"], CELLS).mean(axis=3), np.log(data["level_pressure_pa"])
     result = np.empty(pressure.shape)
     for month, row in np.ndindex(12, len(CELLS.lat)):
-        result[month, :, row] = np.interp(np.log(pressure[month, :, row]), levels, zonal[month, :, row])
+        result[month, :, row] = np.interp(
+            np.log(pressure[month, :, row]), levels, zonal[month, :, row]
+        )
     return result
 
 
@@ -78,7 +80,12 @@ def main() -> None:
     origin = "O3 modelled (CMIP7, from jcm 3.0.0); OH, HO2 and NOx are parameterised proxies"
     with SampleFile("oxidants.nc", CELLS, "Monthly oxidants", origin) as out:
         out.sigma_axis("sigma", SIGMA.ravel())
-        fields = {"O3": ozone, "OH": hydroxyl / air, "HO2": peroxyl / air, "NOX": nitrogen_oxides(sun)}
+        fields = {
+            "O3": ozone,
+            "OH": hydroxyl / air,
+            "HO2": peroxyl / air,
+            "NOX": nitrogen_oxides(sun),
+        }
         for name, values in fields.items():
             out.add(name, "month sigma lat lon", values, "mol mol-1", name, bits=5)
 

@@ -43,7 +43,9 @@ def main() -> None:
     source = "proxy: anthropogenic SO2, converted with a lifetime of 3 days and deposited by gsoa"
     with SampleFile("sulfate.nc", model_cells("4x5"), "Monthly ammonium sulfate", source) as out:
         out.sigma_axis("sigma", fields["lev"].to_numpy())
-        out.add("SULFATE", "month sigma lat lon", mixing_ratio, "kg kg-1", "ammonium sulfate", bits=4)
+        out.add(
+            "SULFATE", "month sigma lat lon", mixing_ratio, "kg kg-1", "ammonium sulfate", bits=4
+        )
 
 
 if __name__ == "__main__":

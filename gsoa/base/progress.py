@@ -26,7 +26,9 @@ def progress_bar(shown: bool) -> Iterator[Advance]:
     elif console.is_terminal and sys.stderr.isatty():
         label = TextColumn("{task.description}", markup=False)
         columns = label, BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
-        with Progress(*columns, console=console, refresh_per_second=2, speed_estimate_period=60) as bar:
+        with Progress(
+            *columns, console=console, refresh_per_second=2, speed_estimate_period=60
+        ) as bar:
             task = bar.add_task("", total=1)
             yield lambda share, label: bar.update(task, completed=share, description=label)
     else:

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from gsoa.base.arrays import Array
-from gsoa.base.constants import CARBON_G_PER_MOL, OXYGEN_G_PER_MOL
+from gsoa.base.constants import CARBON_G_PER_MOL, OXYGEN_G_PER_MOL, STANDARD_AIR_DENSITY
 from gsoa.base.errors import InputError, suggest
 from gsoa.box.evaporation import Mixture, Particles, after_a_time, at_equilibrium
 from gsoa.box.forcing import Forcing, molecules
@@ -32,7 +32,6 @@ __all__ = [
     "volatility_distribution",
 ]
 
-STANDARD_DENSITY = 1.2922  # kg m-3 of dry air at 273.15 K and 1 atm
 VOLATILITY_SET_GROUP = re.compile(r"SOA_(generation|bin)(\d+)")
 
 
@@ -46,7 +45,9 @@ def _mechanism(result: BoxResult) -> Mechanism:
 def _moment(result: BoxResult, hour: float | None) -> xr.Dataset:
     hours = result.fields["hour"].to_numpy()
     if hour is not None and not hours[0] <= hour <= hours[-1]:
-        raise InputError(f"The run has no hour {hour:g}. Choose from {hours[0]:g} to {hours[-1]:g}.")
+        raise InputError(
+            f"The run has no hour {hour:g}. Choose from {hours[0]:g} to {hours[-1]:g}."
+        )
     return result.fields.isel(time=-1 if hour is None else int(np.abs(hours - hour).argmin()))
 
 
@@ -60,13 +61,17 @@ def soa_by(result: BoxResult, kind: str = "model") -> xr.DataArray:
         own = [name for name, members in groups.items() if species in members]
         numbered = {m[1]: m[0] for name in own if (m := VOLATILITY_SET_GROUP.fullmatch(name))}
         # Of equal groups the last is the most specific, since a part follows its whole.
-        narrowest = min((n for n in own[::-1] if n not in numbered.values()), key=lambda n: len(groups[n]))
+        narrowest = min(
+            (n for n in own[::-1] if n not in numbered.values()), key=lambda n: len(groups[n])
+        )
         model = next(name for name in mechanism.components if name in own)
         if part := (numbered | {"model": model, "precursor": narrowest}).get(kind):
             parts.setdefault(part.removeprefix("SOA_"), []).append(species)
     if not parts:
         raise InputError(f"{mechanism.name} does not track SOA by {kind}. Use dzepina2009.")
-    split = xr.Dataset({part: sum(result.fields[name] for name in names) for part, names in parts.items()})
+    split = xr.Dataset(
+        {part: sum(result.fields[name] for name in names) for part, names in parts.items()}
+    )
     return split.to_dataarray("part", "SOA").assign_attrs(units="ug m-3")
 
 
@@ -74,7 +79,9 @@ def oxygen_to_carbon(result: BoxResult, group: str = "SOA") -> xr.DataArray:
     """The atomic O:C of a group through time; NaN while it has no mass."""
     mechanism = _mechanism(result)
     if group not in mechanism.groups:
-        raise InputError(f"{mechanism.name} has no group {group!r}. {suggest(group, mechanism.groups)}")
+        raise InputError(
+            f"{mechanism.name} has no group {group!r}. {suggest(group, mechanism.groups)}"
+        )
     oxygen = carbon = xr.zeros_like(result.fields["air_density"])
     for tracer in (mechanism.tracers[name] for name in mechanism.groups[group]):
         if tracer.oxygen_share is None or tracer.carbon_share is None:
@@ -88,15 +95,26 @@ def volatility_distribution(result: BoxResult, hour: float | None = None) -> xr.
     """`gas` and `particle` in µg m-3 on (component, log10_cstar), with C* at 300 K rounded."""
     mechanism, moment = _mechanism(result), _moment(result, hour)
     volatile = [t for t in mechanism.tracers.values() if t.particle and t.volatility]
-    decade = {t.name: round(float(np.log10(t.volatility.at(300.0)))) for t in volatile if t.volatility}
+    decade = {
+        t.name: round(float(np.log10(t.volatility.at(300.0)))) for t in volatile if t.volatility
+    }
     decades = list(range(min(decade.values(), default=0), max(decade.values(), default=0) + 1))
     masses = np.zeros((2, len(mechanism.components), len(decades)))
     for row, component in enumerate(mechanism.components):
         for tracer in (tracer for tracer in volatile if tracer.name in mechanism.groups[component]):
-            masses[:, row, decades.index(decade[tracer.name])] += [moment[tracer.partner], moment[tracer.name]]
+            masses[:, row, decades.index(decade[tracer.name])] += [
+                moment[tracer.partner],
+                moment[tracer.name],
+            ]
     dims, units = ("component", "log10_cstar"), {"units": "ug m-3"}
-    coords = {"component": list(mechanism.components), "log10_cstar": decades, "hour": float(moment["hour"])}
-    return xr.Dataset({"gas": (dims, masses[0], units), "particle": (dims, masses[1], units)}, coords)
+    coords = {
+        "component": list(mechanism.components),
+        "log10_cstar": decades,
+        "hour": float(moment["hour"]),
+    }
+    return xr.Dataset(
+        {"gas": (dims, masses[0], units), "particle": (dims, masses[1], units)}, coords
+    )
 
 
 def oa_per_co(result: BoxResult | xr.Dataset, background_ppb: float = 100.0) -> xr.DataArray:
@@ -106,7 +124,7 @@ def oa_per_co(result: BoxResult | xr.Dataset, background_ppb: float = 100.0) -> 
         raise InputError("The run has no CO. Give it under [box.forcing], or as a column.")
     density = fields["air_density"]
     excess = 1e6 * fields["forcing_CO"] / molecules(density.to_numpy()) - 1e-3 * background_ppb
-    ratio = fields["OA"] * STANDARD_DENSITY / density / excess.where(excess > 0)
+    ratio = fields["OA"] * STANDARD_AIR_DENSITY / density / excess.where(excess > 0)
     return ratio.rename("OA_per_CO").drop_attrs().assign_attrs(units="ug m-3 ppm-1")
 
 
@@ -128,11 +146,15 @@ def _remaining(
         members = [tracer for tracer in particles if tracer.absorbing_phase == name]
         pairs = [t for t in members if t.volatility and before[t.name] + moment[t.partner] > 0]
         seed = sum(before[tracer.name] for tracer in members if not tracer.volatility)
-        seed += sum(share * float(moment.get(f"forcing_{n}", 0)) for n, share in phase.prescribed.items())
+        seed += sum(
+            share * float(moment.get(f"forcing_{n}", 0)) for n, share in phase.prescribed.items()
+        )
         columns = [(float(moment[t.partner]), before[t.name], t.g_per_mol) for t in pairs]
         for n, value in enumerate(axis.to_numpy() if pairs else []):
             mixture = Mixture(*np.array(columns).T, seed)  # type: ignore[call-arg]
-            for tracer, mass in zip(pairs, solve(mixture, pairs, float(moment["forcing_T"]), value)):
+            for tracer, mass in zip(
+                pairs, solve(mixture, pairs, float(moment["forcing_T"]), value)
+            ):
                 after[tracer.name][n] = mass
     shares = {}
     for group in dict.fromkeys(("OA", "SOA", *mechanism.components)):
@@ -170,7 +192,9 @@ def thermodenuder(
     `diffusivity` is in m2 s-1, and the particles' `density` in kg m-3.
     """
     ambient = float(_moment(result, hour)["forcing_T"])
-    kelvins = ambient + np.arange(0.0, 151, 10) if temperatures is None else np.atleast_1d(temperatures)
+    kelvins = (
+        ambient + np.arange(0.0, 151, 10) if temperatures is None else np.atleast_1d(temperatures)
+    )
     particles = Particles(1e-9 * diameter_nm, density, diffusivity, evaporation_coefficient)
     _check_positive(residence_s=residence_s, **particles._asdict())
     if kelvins.min() < 150:
@@ -178,13 +202,20 @@ def thermodenuder(
 
     def solve(mixture: Mixture, pairs: list[Tracer], ambient: float, kelvin: float) -> Array:
         shrunk = ambient / kelvin
-        hot = Mixture(mixture.gas * shrunk, mixture.particle * shrunk, mixture.g_per_mol, mixture.seed * shrunk)
+        hot = Mixture(
+            mixture.gas * shrunk,
+            mixture.particle * shrunk,
+            mixture.g_per_mol,
+            mixture.seed * shrunk,
+        )
         cstar = _cstar(pairs, kelvin)
         if kinetic:
             return after_a_time(hot, cstar, kelvin, residence_s * shrunk, particles) / shrunk
         return at_equilibrium(hot, cstar) / shrunk
 
-    return _remaining(result, hour, xr.DataArray(kelvins, dims="temperature", attrs={"units": "K"}), solve)
+    return _remaining(
+        result, hour, xr.DataArray(kelvins, dims="temperature", attrs={"units": "K"}), solve
+    )
 
 
 def dilution(
@@ -218,13 +249,21 @@ def aging(
     mechanism, moment = _mechanism(result), _moment(result, hour)
     _check_positive(days=days)
     hours = np.linspace(0, 24 * days, 2 * int(np.ceil(144 * days)) + 1)
-    air = {str(n).removeprefix("forcing_"): float(v) for n, v in moment.items() if str(n).startswith("forcing_")}
+    air = {
+        str(n).removeprefix("forcing_"): float(v)
+        for n, v in moment.items()
+        if str(n).startswith("forcing_")
+    }
     air = {name: value for name, value in air.items() if name not in ("PBL", "POA", "OOA")}
     density = moment["air_density"].to_numpy()
     air |= {"density": float(density), "OH": oh, "O3": float(1e-9 * ozone_ppb * molecules(density))}
     present = {name: float(moment[name]) for name in mechanism.tracers if moment[name] > 0}
-    forcing = Forcing(hours, {name: np.full(len(hours), value) for name, value in air.items()}, initial=present)
+    forcing = Forcing(
+        hours, {name: np.full(len(hours), value) for name, value in air.items()}, initial=present
+    )
     cell = Cell(mechanism, forcing, load_box_case(RunFolder(result.path).case, {}).processes)
     variables = box_variables(cell, cell.run())
-    series = {name: (v.dims, v.values, v.attrs) for name, v in variables.items() if v.dims == ("time",)}
+    series = {
+        name: (v.dims, v.values, v.attrs) for name, v in variables.items() if v.dims == ("time",)
+    }
     return xr.Dataset(series).drop_vars("time").swap_dims(time="hour")

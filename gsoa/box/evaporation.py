@@ -56,5 +56,7 @@ def after_a_time(
     tolerances = {"rtol": 1e-7, "atol": 1e-3 * VANISHED * first_mass}
     solution = solve_ivp(tendency, (0, seconds), mixture.particle, "LSODA", **tolerances)
     if not solution.success:
-        raise ArithmeticError(f"The evaporation at {kelvin:g} K did not converge: {solution.message}")
+        raise ArithmeticError(
+            f"The evaporation at {kelvin:g} K did not converge: {solution.message}"
+        )
     return np.clip(solution.y[:, -1], 0, total)

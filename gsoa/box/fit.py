@@ -38,21 +38,29 @@ class YieldFit:
 
     def __repr__(self) -> str:
         rows = list(zip(self.cstar.tolist(), self.yields.tolist(), self.standard_errors.tolist()))
-        note = f"The root-mean-square error of the yield is {self.rmse:.2g} over {self.points} points."
+        note = (
+            f"The root-mean-square error of the yield is {self.rmse:.2g} over {self.points} points."
+        )
         return Table("", ["C*\nug/m3", "mass yield", "standard error"], rows, note, 0).as_text()
 
     def fragment(self, parent: str, pathway: str, mechanism: str | None = None) -> str:
         """TOML for a mechanism file to include. With `mechanism`, it is that scheme with these yields."""
         if not re.fullmatch(r"[A-Za-z]\w{0,40}", parent, re.ASCII):
-            raise InputError(f"The parent cannot be {parent!r}. Give a name of letters, digits and _.")
+            raise InputError(
+                f"The parent cannot be {parent!r}. Give a name of letters, digits and _."
+            )
         if pathway not in Pathways.model_fields:
-            raise InputError(f"There is no pathway {pathway!r}. {suggest(pathway, Pathways.model_fields)}")
+            raise InputError(
+                f"There is no pathway {pathway!r}. {suggest(pathway, Pathways.model_fields)}"
+            )
         document: dict[str, Any] = {}
         products: dict[str, float] = {}
         if mechanism:
             reactions = read_document(mechanism).get("reactions", {})
             if parent not in reactions:
-                raise InputError(f"{parent!r} does not react in {mechanism}. {suggest(parent, reactions)}")
+                raise InputError(
+                    f"{parent!r} does not react in {mechanism}. {suggest(parent, reactions)}"
+                )
             document["include"] = mechanism
             products = dict.fromkeys(reactions[parent].get("yields", {}).get(pathway, {}), 0.0)
         for number, (cstar, value) in enumerate(zip(self.cstar, self.yields), 1):
@@ -86,7 +94,9 @@ def fit_yields(
         raise InputError("Give values of C* above zero, in µg m-3.")
     unknowns = 4 if cstar is None else len(cstar)
     if len(loading) <= unknowns:
-        raise InputError(f"{table} has {len(loading)} points for {unknowns} unknowns. Add points, or fit fewer.")
+        raise InputError(
+            f"{table} has {len(loading)} points for {unknowns} unknowns. Add points, or fit fewer."
+        )
     warming = Volatility(1.0, REFERENCE_K, 1e3 * enthalpy_kj / GAS_CONSTANT).at(kelvin)
 
     def shares(cstars: Array) -> Array:
@@ -97,7 +107,10 @@ def fit_yields(
         return matrix @ nnls(matrix, observed)[0] - observed
 
     if cstar is None:
-        start = min(combinations(np.linspace(*LOG10_CSTAR_RANGE, 29), 2), key=lambda p: (misfit(p) ** 2).sum())
+        start = min(
+            combinations(np.linspace(*LOG10_CSTAR_RANGE, 29), 2),
+            key=lambda p: (misfit(p) ** 2).sum(),
+        )
         cstars = 10.0 ** np.sort(least_squares(misfit, start, bounds=LOG10_CSTAR_RANGE).x)
     else:
         cstars = np.array(cstar, float)
@@ -106,14 +119,18 @@ def fit_yields(
     slopes = matrix if cstar is not None else np.hstack([matrix, yields * matrix * (1 - matrix)])
     variances = norm**2 / (len(loading) - unknowns) * (np.linalg.pinv(slopes) ** 2).sum(axis=1)
     errors = np.sqrt(variances[: len(yields)])
-    return YieldFit(yields, errors, cstars, enthalpy_kj, float(norm / np.sqrt(len(loading))), len(loading))
+    return YieldFit(
+        yields, errors, cstars, enthalpy_kj, float(norm / np.sqrt(len(loading))), len(loading)
+    )
 
 
 def _points(table: Measurements) -> tuple[Array, Array, Array]:
     def read(names: Sequence[str], expected: str) -> Array:
         column = table.require(names)
         if (mapping := linear_map(column.units or "1", expected)) is None:
-            raise InputError(f"{table.path}: {column.name} needs a unit like ({expected}) in its heading.")
+            raise InputError(
+                f"{table.path}: {column.name} needs a unit like ({expected}) in its heading."
+            )
         values = table.numbers(column) * mapping[0] + mapping[1]
         for position in np.flatnonzero(values < 0):
             table.refuse(column, int(position), "it cannot be negative. Correct it")
@@ -125,7 +142,9 @@ def _points(table: Measurements) -> tuple[Array, Array, Array]:
     else:
         observed = loading / np.maximum(read(["reacted", "dHC", "ΔHC"], "ug/m3"), 1e-30)
     if np.nanmax(observed, initial=0) > 3:
-        raise InputError(f"{table.path}: a yield is {np.nanmax(observed):g}. If it is in per cent, head it 'yield (%)'.")
+        raise InputError(
+            f"{table.path}: a yield is {np.nanmax(observed):g}. If it is in per cent, head it 'yield (%)'."
+        )
     names = ["T", "temperature"]
     kelvin = read(names, "K") if table.find(names) else np.full(len(loading), REFERENCE_K)
     whole = ~np.isnan(loading + observed + kelvin)

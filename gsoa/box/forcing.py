@@ -33,7 +33,10 @@ QUANTITIES = {
     "RH": Quantity("relative humidity", "1", (), (0, 1.1)),
     "QV": Quantity("specific humidity", "kg/kg", (), (0, 0.08)),
     "PBL": Quantity("mixing depth", "m", ("PBLH", "mixing_depth"), (1, 2e4)),
-    **{name: Quantity(FIELDS[name].description, GAS, (), (0, 1e11)) for name in ("OH", "HO2", "NO3")},
+    **{
+        name: Quantity(FIELDS[name].description, GAS, (), (0, 1e11))
+        for name in ("OH", "HO2", "NO3")
+    },
     **{name: Quantity(FIELDS[name].description, GAS, (), (0, 1e16)) for name in ("O3", "NO")},
     "CO": Quantity("carbon monoxide", GAS),
     "POA": Quantity("measured primary aerosol", "ug m-3", ("HOA",)),
@@ -66,7 +69,9 @@ def _plain(expected: str, values: Array, units: str) -> Array | None:
     return values * mapping[0] + mapping[1] if mapping else None
 
 
-def _number_density(density: Array, g_per_mol: float | None, values: Array, units: str) -> Array | None:
+def _number_density(
+    density: Array, g_per_mol: float | None, values: Array, units: str
+) -> Array | None:
     if share := unit.mole_fraction_factor(units):
         return values * share * molecules(density)
     factor = unit.number_density_factor(units, g_per_mol)
@@ -83,7 +88,11 @@ def _mass(density: Array, g_per_mol: float, values: Array, units: str) -> Array 
 def read_forcing(box: Box, mechanism: Mechanism) -> Forcing:
     signals = Signals(box)
     for name in set(box.forcing) - set(QUANTITIES):
-        remedy = "It belongs under [box.held]." if name in mechanism.tracers else suggest(name, QUANTITIES)
+        remedy = (
+            "It belongs under [box.held]."
+            if name in mechanism.tracers
+            else suggest(name, QUANTITIES)
+        )
         raise InputError(f"box.forcing.{name} is not a known key. {remedy}")
     forcing = Forcing(signals.hours, _air(box, signals), notes=signals.notes)
 
@@ -121,12 +130,16 @@ def _air(box: Box, signals: Signals) -> dict[str, Array]:
         key, signal = f"box.forcing.{name}", box.forcing.get(name, Signal())
         convert = partial(_plain, quantity.units)
         if quantity.units == GAS:
-            convert = partial(_number_density, air["density"], FIELDS[name].g_per_mol if name in FIELDS else 28.01)
+            convert = partial(
+                _number_density, air["density"], FIELDS[name].g_per_mol if name in FIELDS else 28.01
+            )
         expected = "ppb or molec/cm3" if quantity.units == GAS else quantity.units
         values = signals.read(key, signal, [name, *quantity.aliases], convert, expected)
         if values is None:
             if name == "T" or name in box.forcing:
-                raise InputError(f"{key} has no value, and no column has its name. Give one of them.")
+                raise InputError(
+                    f"{key} has no value, and no column has its name. Give one of them."
+                )
             continue
         low, high = quantity.limits
         if values.min() < low or values.max() > high:

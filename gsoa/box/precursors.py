@@ -21,27 +21,51 @@ def with_precursors(document: dict[str, Any], path: Path) -> dict[str, Any]:
     if template is None:
         raise InputError("box.precursors needs a mechanism with [templates.soa]. Add that table.")
     names, masses = table.require(["name", "precursor"]), _quantities(table, "molar_mass")
-    rates = {oxidant: _quantities(table, f"k{oxidant}") for oxidant in OXIDANTS if table.find([f"k{oxidant}"])}
+    rates = {
+        oxidant: _quantities(table, f"k{oxidant}")
+        for oxidant in OXIDANTS
+        if table.find([f"k{oxidant}"])
+    }
     numbers = [n for n in range(1, 10) if table.find([f"alpha{n}"])]
     yields = {n: table.numbers(table.require([f"alpha{n}"])) for n in numbers}
     cstars = {n: _quantities(table, f"cstar{n}") for n in numbers}
-    options = {key: _quantities(table, key) for key in ("enthalpy", "reference_temperature") if table.find([key])}
-    unknown = [c.name for c in table.columns if c.name not in table.used and c.name.lower() not in ("note", "source")]
+    options = {
+        key: _quantities(table, key)
+        for key in ("enthalpy", "reference_temperature")
+        if table.find([key])
+    }
+    unknown = [
+        c.name
+        for c in table.columns
+        if c.name not in table.used and c.name.lower() not in ("note", "source")
+    ]
     if unknown or not rates or not yields:
         raise InputError(
             f"{path} has {f'the unknown column {unknown[0]!r}' if unknown else 'no rate or no yield'}. Give name, "
             "molar_mass, kOH, kO3 or kNO3, and alpha1, cstar1, alpha2, cstar2 and so on."
         )
-    parent_group = np.ravel(with_templates(document, {"like": template}, "").get("groups", "SOA"))[0]
+    parent_group = np.ravel(with_templates(document, {"like": template}, "").get("groups", "SOA"))[
+        0
+    ]
     added: dict[str, Any] = {"species": {}, "reactions": {}, "groups": {}}
     for row, name in enumerate(names.cells):
         described = f"{name}, from the table of precursors"
-        taken = document.get("species", {}).get(name, {"description": described}).get("description") != described
-        if taken or name in added["species"] or not re.fullmatch(r"[A-Za-z]\w{0,40}", name, re.ASCII):
+        taken = (
+            document.get("species", {}).get(name, {"description": described}).get("description")
+            != described
+        )
+        if (
+            taken
+            or name in added["species"]
+            or not re.fullmatch(r"[A-Za-z]\w{0,40}", name, re.ASCII)
+        ):
             table.refuse(names, row, "give a new name of letters, digits and _")
         gas = {"phase": "gas", "deposition": "none", "description": described}
         added["species"][name] = gas | {"molar_mass": masses[row]}
-        added["groups"][f"SOA_{name}"] = {"part_of": str(parent_group), "description": f"SOA from {name}"}
+        added["groups"][f"SOA_{name}"] = {
+            "part_of": str(parent_group),
+            "description": f"SOA from {name}",
+        }
         products = {}
         for n in (n for n in numbers if not np.isnan(yields[n][row])):
             products[f"{name}_{n}_gas"] = float(yields[n][row])
@@ -51,7 +75,9 @@ def with_precursors(document: dict[str, Any], path: Path) -> dict[str, Any]:
         reacts = {oxidant: values[row] for oxidant, values in rates.items() if values[row]}
         added["reactions"][name] = {"rates": reacts, "yields": dict.fromkeys(reacts, products)}
     if tally := document.get("volatile_products"):
-        added["volatile_products"] = {"parents": list(dict.fromkeys([*tally["parents"], *names.cells]))}
+        added["volatile_products"] = {
+            "parents": list(dict.fromkeys([*tally["parents"], *names.cells]))
+        }
     return merged(document, added)
 
 
@@ -59,5 +85,10 @@ def _quantities(table: Measurements, name: str) -> list[str]:
     """Each row's number with the column's unit, or nothing where it is missing."""
     column = table.require([name])
     if not column.units:
-        raise InputError(f"{table.path}: {column.name} has no unit. Add it to the heading, in brackets.")
-    return ["" if np.isnan(value) else f"{value!r} {column.units}" for value in table.numbers(column).tolist()]
+        raise InputError(
+            f"{table.path}: {column.name} has no unit. Add it to the heading, in brackets."
+        )
+    return [
+        "" if np.isnan(value) else f"{value!r} {column.units}"
+        for value in table.numbers(column).tolist()
+    ]

@@ -65,7 +65,10 @@ def prepare_box(case: BoxCase) -> tuple[Mechanism, Cell]:
 
 def box_identity(case: BoxCase, mechanism: Mechanism) -> dict[str, str]:
     settings = [case.model_dump(exclude={"mechanism"}), mechanism.document]
-    parts = [json.dumps(settings, default=str).encode(), *(path.read_bytes() for path in case.files())]
+    parts = [
+        json.dumps(settings, default=str).encode(),
+        *(path.read_bytes() for path in case.files()),
+    ]
     return {"digest": hashlib.sha256(b"\0".join(parts)).hexdigest()}
 
 
@@ -102,15 +105,21 @@ def box_variables(cell: Cell, history: History) -> Variables:
     variables = {
         "time": time_axis(moments, comment="the date is nominal"),
         "hour": variable("time", hours, "h", "hour of the forcing"),
-        "air_density": variable("time", cell.air["density"][::2], "kg m-3", "dry air per ambient volume"),
+        "air_density": variable(
+            "time", cell.air["density"][::2], "kg m-3", "dry air per ambient volume"
+        ),
         **composition(cell.mechanism),
     }
     for name, attrs in sums.attrs.items():
-        variables[name] = Variable(("time",), sums.value(name, history.concentration), attrs | {"coordinates": "hour"})
+        variables[name] = Variable(
+            ("time",), sums.value(name, history.concentration), attrs | {"coordinates": "hour"}
+        )
     for name, quantity in QUANTITIES.items():
         if name in cell.forcing.air:
             values = cell.air[name][::2]
-            variables[f"forcing_{name}"] = variable("time", values, quantity.units, quantity.description, coordinates="hour")
+            variables[f"forcing_{name}"] = variable(
+                "time", values, quantity.units, quantity.description, coordinates="hour"
+            )
     for name, amounts in history.terms.items():
         title = f"{name.replace('_', ' ')} over the run, per mass of air"
         variables[f"budget_{name}"] = variable("species", np.array(amounts), "ug kg-1", title)

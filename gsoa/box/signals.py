@@ -12,8 +12,29 @@ from gsoa.case.box import MAX_STEPS, Box, Signal
 from gsoa.forcing.measurements import Column, Measurements, read_measurements
 from gsoa.forcing.notation import clock_seconds
 
-TIME_UNITS = {"h": 1.0, "hr": 1.0, "hour": 1.0, "min": 1 / 60, "minute": 1 / 60, "s": 1 / 3600, "sec": 1 / 3600, "second": 1 / 3600}
-TIME_NAMES = ("hour", "hours", "minute", "minutes", "second", "seconds", "datetime", "timestamp", "time", "date", "UTC")
+TIME_UNITS = {
+    "h": 1.0,
+    "hr": 1.0,
+    "hour": 1.0,
+    "min": 1 / 60,
+    "minute": 1 / 60,
+    "s": 1 / 3600,
+    "sec": 1 / 3600,
+    "second": 1 / 3600,
+}
+TIME_NAMES = (
+    "hour",
+    "hours",
+    "minute",
+    "minutes",
+    "second",
+    "seconds",
+    "datetime",
+    "timestamp",
+    "time",
+    "date",
+    "UTC",
+)
 Convert = Callable[[Array, str], Array | None]  # values and their units; None if they do not fit
 
 
@@ -25,9 +46,14 @@ class Signals:
         self.table = read_measurements(Path(box.table)) if box.table else None
         if self.table is None and box.hours is None:
             raise InputError("box.hours is missing. Add it, or a box.table.")
-        first = box.start_hour if box.start_hour is not None else self._rows[0] if self.table else 0.0
+        first = (
+            box.start_hour if box.start_hour is not None else self._rows[0] if self.table else 0.0
+        )
         hours = box.hours or self._rows[-1] - first
-        if self.table and not self._rows[0] - 1e-9 <= first < first + hours <= self._rows[-1] + 1e-9:
+        if (
+            self.table
+            and not self._rows[0] - 1e-9 <= first < first + hours <= self._rows[-1] + 1e-9
+        ):
             raise InputError(
                 f"{box.table} covers the hours {self._rows[0]:g} to {self._rows[-1]:g}, and the case "
                 f"{first:g} to {first + hours:g}. Change box.start_hour or box.hours."
@@ -51,12 +77,19 @@ class Signals:
                 hours += self._dated(table, day)
         elif units in TIME_UNITS or name in TIME_UNITS:
             hours = table.numbers(column) * TIME_UNITS.get(units, TIME_UNITS.get(name, 1.0))
-        elif all(cell.replace(".", "", 1).isdigit() and len(cell.split(".")[0]) < 5 for cell in column.cells):
-            raise InputError(f"{table.path}: {column.name} has no unit. Head it '{column.name} (h)', (min) or (s).")
+        elif all(
+            cell.replace(".", "", 1).isdigit() and len(cell.split(".")[0]) < 5
+            for cell in column.cells
+        ):
+            raise InputError(
+                f"{table.path}: {column.name} has no unit. Head it '{column.name} (h)', (min) or (s)."
+            )
         else:
             hours = self._dated(table, column)
         for position in np.flatnonzero(~(np.diff(hours, prepend=-np.inf) > 0)):
-            table.refuse(column, int(position), "times must rise from row to row. Sort or correct them")
+            table.refuse(
+                column, int(position), "times must rise from row to row. Sort or correct them"
+            )
         return hours
 
     def _dated(self, table: Measurements, column: Column) -> Array:
@@ -64,10 +97,14 @@ class Signals:
         midnight = moments[0].replace(hour=0, minute=0, second=0, microsecond=0)
         return np.array([(moment - midnight).total_seconds() / 3600 for moment in moments])
 
-    def read(self, key: str, signal: Signal, names: Sequence[str], convert: Convert, expected: str) -> Array | None:
+    def read(
+        self, key: str, signal: Signal, names: Sequence[str], convert: Convert, expected: str
+    ) -> Array | None:
         """None if the signal names nothing and the table has no column among `names`."""
         if signal.value is not None:
-            parts = [(np.full(len(self.hours), signal.value), signal.units or "", f"{signal.value:g}")]
+            parts = [
+                (np.full(len(self.hours), signal.value), signal.units or "", f"{signal.value:g}")
+            ]
         elif self.table is None:
             if signal.column:
                 raise InputError(f"{key} names a column, but there is no box.table. Add one.")
@@ -75,26 +112,45 @@ class Signals:
         else:
             wanted = [self.table.require([name]) for name in signal.column or []]
             columns = wanted or list(filter(None, [self.table.find(names)]))
-            parts = [(self._column(self.table, c), signal.units or c.units, f"the column {c.name}") for c in columns]
+            parts = [
+                (self._column(self.table, c), signal.units or c.units, f"the column {c.name}")
+                for c in columns
+            ]
         total = np.zeros(len(self.hours))
         for values, units, origin in parts:
             if not units:
-                raise InputError(f"{key}: {origin} has no unit. Add it to the heading, or set {key}.units.")
+                raise InputError(
+                    f"{key}: {origin} has no unit. Add it to the heading, or set {key}.units."
+                )
             if (converted := convert(values, units)) is None:
-                raise InputError(f"{key}: {units!r} cannot be converted to {expected}. Set {key}.units.")
+                raise InputError(
+                    f"{key}: {units!r} cannot be converted to {expected}. Set {key}.units."
+                )
             if converted.min() < 0:
-                raise InputError(f"{key}: {origin} falls below zero. Set such values to 0 or leave them empty.")
+                raise InputError(
+                    f"{key}: {origin} falls below zero. Set such values to 0 or leave them empty."
+                )
             total += converted * signal.scale
-            self.notes.append(f"{key}: {origin} ({units})" + f", scaled by {signal.scale:g}" * (signal.scale != 1))
+            self.notes.append(
+                f"{key}: {origin} ({units})" + f", scaled by {signal.scale:g}" * (signal.scale != 1)
+            )
         return total if parts else None
 
     def _column(self, table: Measurements, column: Column) -> Array:
         values, rows = table.numbers(column), self._rows
         known = np.flatnonzero(~np.isnan(values))
         usual = np.median(np.diff(rows))
-        if not len(known) or rows[known[0]] > self.hours[0] + 1e-9 or rows[known[-1]] < self.hours[-1] - 1e-9:
-            position = 0 if not len(known) or rows[known[0]] > self.hours[0] + 1e-9 else known[-1] + 1
-            table.refuse(column, position, "nothing is measured at that end of the run. Shorten the run")
+        if (
+            not len(known)
+            or rows[known[0]] > self.hours[0] + 1e-9
+            or rows[known[-1]] < self.hours[-1] - 1e-9
+        ):
+            position = (
+                0 if not len(known) or rows[known[0]] > self.hours[0] + 1e-9 else known[-1] + 1
+            )
+            table.refuse(
+                column, position, "nothing is measured at that end of the run. Shorten the run"
+            )
         for before, after in zip(known[:-1], known[1:]):
             minutes = 60 * (rows[after] - rows[before])
             is_gap = after > before + 1 or minutes > 60 * 1.5 * usual
@@ -106,8 +162,14 @@ class Signals:
                         f"there is a gap of {minutes:g} min. Fill it, or raise "
                         "box.longest_gap_minutes to bridge it with a straight line",
                     )
-                self.notes.append(f"Warning: {column.name} is bridged from hour {rows[before]:g} to {rows[after]:g}.")
+                self.notes.append(
+                    f"Warning: {column.name} is bridged from hour {rows[before]:g} to {rows[after]:g}."
+                )
         return np.interp(self.hours, rows[known], values[known])
 
     def unused_columns(self) -> list[str]:
-        return [c.name for c in self.table.columns if c.name not in self.table.used] if self.table else []
+        return (
+            [c.name for c in self.table.columns if c.name not in self.table.used]
+            if self.table
+            else []
+        )

@@ -47,16 +47,22 @@ class Cell:
         needs = dict.fromkeys(name for process in self.processes for name in process.needs)
         absent = [name for name in needs if name not in self.air and not name.endswith("_cycle")]
         present = {*self.forcing.held, *self.forcing.initial, *self.forcing.background}
-        branching = any(loss.parent in present and None not in loss.yields for loss in self.mechanism.losses)
+        branching = any(
+            loss.parent in present and None not in loss.yields for loss in self.mechanism.losses
+        )
         if branching and "NO" in absent and "HO2" in absent:
             raise InputError(
                 "The yields depend on the fate of RO2. Give NO and HO2 under [box.forcing], or "
                 'the share that meets NO as "peroxy.beta" under [parameters].'
             )
         if "POA" in self.air and not self.mechanism.gains("OC", "fossil").any():
-            raise InputError(f"{self.mechanism.name} emits no primary aerosol. Remove POA from the forcing.")
+            raise InputError(
+                f"{self.mechanism.name} emits no primary aerosol. Remove POA from the forcing."
+            )
         if absent:
-            self.forcing.notes.append(f"Warning: nothing gives {', '.join(absent)}, so there is none.")
+            self.forcing.notes.append(
+                f"Warning: nothing gives {', '.join(absent)}, so there is none."
+            )
         self.air |= {name: np.zeros(len(self.forcing.hours)) for name in absent}
 
     def run(self) -> History:
@@ -103,26 +109,37 @@ class Cell:
 
     def _kept_share(self, now: int) -> float:
         """Of the air under the lid, that which was there a step ago. A falling lid changes nothing."""
-        return min(self.air["PBL"][now - 2] / self.air["PBL"][now], 1.0) if "PBL" in self.air else 1.0
+        return (
+            min(self.air["PBL"][now - 2] / self.air["PBL"][now], 1.0) if "PBL" in self.air else 1.0
+        )
 
     def _mix(self, now: int) -> None:
         aloft = self.mechanism.vector({name: v[now] for name, v in self.forcing.background.items()})
-        self._change("mixing", (1 - self._kept_share(now)) * (aloft / self._ug_per_unit(now) - self.q))
+        self._change(
+            "mixing", (1 - self._kept_share(now)) * (aloft / self._ug_per_unit(now) - self.q)
+        )
 
     def _emit_primary(self, now: int) -> None:
         """The rise of measured POA (Dzepina et al. 2009, Eq. 16), with the vapours that go with it."""
         if "POA" not in self.air or not (measured := self.air["POA"][now]):
             return
-        earlier = self.air["POA"][now - 2] / self._ug_per_unit(now - 2) * self._kept_share(now) if now else 0
+        earlier = (
+            self.air["POA"][now - 2] / self._ug_per_unit(now - 2) * self._kept_share(now)
+            if now
+            else 0
+        )
         rise = measured / self._ug_per_unit(now) - earlier
         mechanism, gains = self.mechanism, self.mechanism.gains("OC", "fossil")
         tracers = list(mechanism.tracers.values())
         fed = [(tracers[n], gains[n]) for n in np.flatnonzero(gains)]
         phases, primary = {tracer.absorbing_phase for tracer, _ in fed}, mechanism.groups["POA"]
-        others = [t.absorbs and t.absorbing_phase in phases and t.name not in primary for t in tracers]
+        others = [
+            t.absorbs and t.absorbing_phase in phases and t.name not in primary for t in tracers
+        ]
         mass = measured + self.q[others].sum() * self._ug_per_unit(now)
         condensed = sum(
-            gain * (mass / (mass + t.volatility.at(self.air["T"][now])) if t.volatility else t.particle)
+            gain
+            * (mass / (mass + t.volatility.at(self.air["T"][now])) if t.volatility else t.particle)
             for t, gain in fed
         )
         self._change("emission", gains * max(rise, 0.0) / condensed)
@@ -133,7 +150,9 @@ class Cell:
         for loss in (loss for loss in self.mechanism.losses if loss.parent in exponents):
             needs = AGENT_NEEDS[loss.agent]
             agent = self.air[needs[0]][now] if needs and needs[0] in self.air else float(not needs)
-            exponents[loss.parent] += float(loss.rate_constant(self.air["T"][now])) * agent * self.step_s
+            exponents[loss.parent] += (
+                float(loss.rate_constant(self.air["T"][now])) * agent * self.step_s
+            )
         decay = np.array(list(exponents.values()))
         return self.held_values[:, now] / self._ug_per_unit(now) * decay / -np.expm1(-decay)
 
@@ -163,8 +182,12 @@ class Cell:
         kernels = {n: UG_PER_KG * v[:, 0] for p in self.processes for n, v in p.terms().items()}
         terms = dict.fromkeys(TERMS, zeros) | kernels
         particle = np.array([tracer.particle for tracer in self.mechanism.tracers.values()])
-        gains, losses = (sum((v for n, v in own.items() if n.endswith(end)), zeros) for end in ("gain", "loss"))
-        residual = UG_PER_UNIT * (self.q - start) - (net_production(terms, particle) + gains - losses)
+        gains, losses = (
+            sum((v for n, v in own.items() if n.endswith(end)), zeros) for end in ("gain", "loss")
+        )
+        residual = UG_PER_UNIT * (self.q - start) - (
+            net_production(terms, particle) + gains - losses
+        )
         throughput = UG_PER_UNIT * start + sources(terms, particle) + gains
         closure = np.abs(residual) / np.where(throughput > 0, throughput, np.inf)
         return kernels | own | {"residual": residual}, float(closure.max())

@@ -23,7 +23,9 @@ def _expanded(text: str) -> Path:
     def value(match: re.Match[str]) -> str:
         name = match[1] or match[2]
         if name not in os.environ:
-            raise InputError(f"The path {text!r} uses ${name}, which is not set. Set or replace it.")
+            raise InputError(
+                f"The path {text!r} uses ${name}, which is not set. Set or replace it."
+            )
         return os.environ[name]
 
     if "\0" in text:

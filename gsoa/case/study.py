@@ -69,7 +69,9 @@ def load_study(name: str | Path, overrides: Mapping[str, Any], days: int | None 
         raise InputError(f"{path} has {len(cases)} cases. Give 1 to {MAX_CASES}, as [cases.NAME].")
     reference = next(iter(cases)) if file.reference is None else file.reference
     if reference not in cases:
-        raise InputError(f"{path}: the reference {reference!r} is no case. {suggest(reference, cases)}")
+        raise InputError(
+            f"{path}: the reference {reference!r} is no case. {suggest(reference, cases)}"
+        )
     return Study(cases, reference, file.cluster)
 
 

@@ -53,8 +53,12 @@ def argument(metavar: str, text: str) -> Any:
 CaseFile = Annotated[Path | None, argument("[CASE.toml]", "The default case unless given.")]
 Run = Annotated[Path, argument("RUN", "A run folder.")]
 Days = Annotated[int | None, flag("--days", "N days from the start, without spin-up.", "N")]
-Threads = Annotated[int | None, flag("--threads", "Threads for a run; all granted cores unless given.", "N")]
-Assignments = Annotated[list[str] | None, flag("--set", "Set a key of the case; may be repeated.", "KEY=VALUE")]
+Threads = Annotated[
+    int | None, flag("--threads", "Threads for a run; all granted cores unless given.", "N")
+]
+Assignments = Annotated[
+    list[str] | None, flag("--set", "Set a key of the case; may be repeated.", "KEY=VALUE")
+]
 Format = Annotated[Layout, typer.Option("--format", help="How to print the figures.")]
 Overwrite = Annotated[bool, flag("--overwrite", "Replace what is there.")]
 

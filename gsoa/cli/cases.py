@@ -20,7 +20,9 @@ from gsoa.cli.app import (
     print_tables,
 )
 
-Out = Annotated[Path | None, flag("--out", "The run folder; named after the case unless given.", "DIR")]
+Out = Annotated[
+    Path | None, flag("--out", "The run folder; named after the case unless given.", "DIR")
+]
 
 
 def run(
@@ -29,18 +31,34 @@ def run(
     days: Days = None,
     threads: Threads = None,
     assignments: Assignments = None,
-    resume: Annotated[bool, flag("--resume", "Go on from the last checkpoint, if there is one.")] = False,
+    resume: Annotated[
+        bool, flag("--resume", "Go on from the last checkpoint, if there is one.")
+    ] = False,
     overwrite: Overwrite = False,
 ) -> None:
     """Run a case, and print its budget."""
     changes = overrides(assignments)
-    print(gsoa.run(case, out, days=days, threads=threads, overrides=changes, resume=resume, overwrite=overwrite))
+    print(
+        gsoa.run(
+            case,
+            out,
+            days=days,
+            threads=threads,
+            overrides=changes,
+            resume=resume,
+            overwrite=overwrite,
+        )
+    )
 
 
 def init(
     name: Annotated[str, argument("[NAME]", "A shipped case or study.")] = "case",
-    out: Annotated[Path, flag("--out", "The folder to write to; this one unless given.", "DIR")] = Path(),
-    only_list: Annotated[bool, flag("--list", "List the shipped files, and write nothing.")] = False,
+    out: Annotated[
+        Path, flag("--out", "The folder to write to; this one unless given.", "DIR")
+    ] = Path(),
+    only_list: Annotated[
+        bool, flag("--list", "List the shipped files, and write nothing.")
+    ] = False,
 ) -> None:
     """Write a commented case, or one of the shipped cases and studies."""
     from gsoa.base.files import make_folder, write_text
@@ -81,7 +99,10 @@ def check(
     with Model(settle(case, days, overrides(assignments))) as model:
         print(printable(describe(model, thorough)))
         problems = BadInputs(model.inputs.problems)
-        for title, lines in (("Missing files", problems.missing_files), ("Problems", problems.others)):
+        for title, lines in (
+            ("Missing files", problems.missing_files),
+            ("Problems", problems.others),
+        ):
             if lines:
                 print(printable("\n  ".join([f"\n{title}", *lines])))
         refuse_problems(model)
@@ -108,9 +129,12 @@ def study(
     assignments: Assignments = None,
     workers: Annotated[int | None, flag("--workers", "The most cases at a time.", "N")] = None,
     threads: Threads = None,
-    scheduler: Annotated[str | None, flag("--scheduler", "A running dask scheduler.", "ADDRESS")] = None,
+    scheduler: Annotated[
+        str | None, flag("--scheduler", "A running dask scheduler.", "ADDRESS")
+    ] = None,
     cluster: Annotated[
-        list[str] | None, flag("--cluster", "Set a key of [cluster], such as kind=slurm.", "KEY=VALUE")
+        list[str] | None,
+        flag("--cluster", "Set a key of [cluster], such as kind=slurm.", "KEY=VALUE"),
     ] = None,
 ) -> None:
     """Run the cases of a study that are not done yet."""

@@ -5,22 +5,44 @@ from typing import Annotated
 
 import gsoa
 from gsoa.base.errors import InputError
-from gsoa.cli.app import Assignments, CaseFile, Days, Format, Layout, argument, flag, overrides, show
+from gsoa.cli.app import (
+    Assignments,
+    CaseFile,
+    Days,
+    Format,
+    Layout,
+    argument,
+    flag,
+    overrides,
+    show,
+)
 
 
 def fit(
-    table: Annotated[Path, argument("POINTS.csv", "Chamber points: loading, and yield or reacted.")],
+    table: Annotated[
+        Path, argument("POINTS.csv", "Chamber points: loading, and yield or reacted.")
+    ],
     parent: Annotated[str, flag("--parent", "The species that reacted.", "NAME")],
     pathway: Annotated[str, flag("--pathway", "OH, O3, NO3, NO or HO2.", "NAME")],
-    cstar: Annotated[list[float] | None, flag("--cstar", "A bin in ug/m3; 1, 10 and 100 unless given.", "C")] = None,
-    two_product: Annotated[bool, flag("--two-product", "Fit two products and their own C*.")] = False,
-    enthalpy: Annotated[float, flag("--enthalpy", "Of vaporisation in kJ/mol; 42 unless given.", "H")] = 42.0,
-    mechanism: Annotated[str | None, flag("--mechanism", "Print this scheme with the new yields.", "NAME")] = None,
+    cstar: Annotated[
+        list[float] | None, flag("--cstar", "A bin in ug/m3; 1, 10 and 100 unless given.", "C")
+    ] = None,
+    two_product: Annotated[
+        bool, flag("--two-product", "Fit two products and their own C*.")
+    ] = False,
+    enthalpy: Annotated[
+        float, flag("--enthalpy", "Of vaporisation in kJ/mol; 42 unless given.", "H")
+    ] = 42.0,
+    mechanism: Annotated[
+        str | None, flag("--mechanism", "Print this scheme with the new yields.", "NAME")
+    ] = None,
 ) -> None:
     """Fit yields to chamber points, and print them as a mechanism's TOML."""
     if two_product and cstar:
         raise InputError("--two-product finds its own C*. Leave out --cstar.")
-    result = gsoa.fit_yields(table, None if two_product else cstar or (1, 10, 100), enthalpy_kj=enthalpy)
+    result = gsoa.fit_yields(
+        table, None if two_product else cstar or (1, 10, 100), enthalpy_kj=enthalpy
+    )
     print(result.fragment(parent, pathway, mechanism), end="")
 
 
@@ -37,7 +59,9 @@ def griffin(
     from gsoa.base.tables import Table
     from gsoa.model.griffin import DIFFUSIVITIES
 
-    estimate = gsoa.griffin_estimate(case, diffusivity or DIFFUSIVITIES, days=days, overrides=overrides(assignments))
+    estimate = gsoa.griffin_estimate(
+        case, diffusivity or DIFFUSIVITIES, days=days, overrides=overrides(assignments)
+    )
     names, totals = estimate["inventory"].to_numpy().tolist(), estimate["SOA"].to_numpy().T.tolist()
     rows = [[k, *row] for k, row in zip(estimate["diffusivity"].to_numpy().tolist(), totals)]
     header = ["eddy diffusivity\nm2/s", *(f"{name}\nTg/yr" for name in names)]

@@ -31,8 +31,12 @@ def budget(run: Run, layout: Format = Layout.table) -> None:
 def compare(
     runs: Annotated[list[Path], argument("RUN_OR_STUDY...", "Run folders and study folders.")],
     layout: Format = Layout.table,
-    reference: Annotated[str | None, flag("--reference", "The case to compare with.", "NAME")] = None,
-    groups: Annotated[list[str] | None, flag("--group", "Only this group; may be repeated.", "NAME")] = None,
+    reference: Annotated[
+        str | None, flag("--reference", "The case to compare with.", "NAME")
+    ] = None,
+    groups: Annotated[
+        list[str] | None, flag("--group", "Only this group; may be repeated.", "NAME")
+    ] = None,
 ) -> None:
     """Set budgets side by side, with their changes from the reference."""
     from gsoa.analysis.compare import as_document, as_tables, long_form, only_groups
@@ -44,7 +48,9 @@ def compare(
 
 def report(
     folder: Annotated[Path, argument("RUN_OR_STUDY", "A run folder or a study folder.")],
-    out: Annotated[Path | None, flag("--out", "report.html in the folder unless given.", "FILE.html")] = None,
+    out: Annotated[
+        Path | None, flag("--out", "report.html in the folder unless given.", "FILE.html")
+    ] = None,
 ) -> None:
     """Write one self-contained HTML page."""
     from gsoa.analysis.report import write_report
@@ -57,10 +63,18 @@ def evaluate(
     run: Run,
     observations: Annotated[Path, argument("OBSERVATIONS", "A table of surface OC or OA.")],
     layout: Format = Layout.table,
-    plot: Annotated[Path | None, flag("--plot", "The figure; evaluation.png in the run unless given.", "FILE")] = None,
-    any_year: Annotated[bool, flag("--any-year", "Pair by the day and month, in whatever year.")] = False,
-    date_order: Annotated[str | None, flag("--date-order", "dmy or mdy, for dates like 01/02/2005.", "ORDER")] = None,
-    units: Annotated[str | None, flag("--units", "Where the table states none, such as ug/m3.", "UNITS")] = None,
+    plot: Annotated[
+        Path | None, flag("--plot", "The figure; evaluation.png in the run unless given.", "FILE")
+    ] = None,
+    any_year: Annotated[
+        bool, flag("--any-year", "Pair by the day and month, in whatever year.")
+    ] = False,
+    date_order: Annotated[
+        str | None, flag("--date-order", "dmy or mdy, for dates like 01/02/2005.", "ORDER")
+    ] = None,
+    units: Annotated[
+        str | None, flag("--units", "Where the table states none, such as ug/m3.", "UNITS")
+    ] = None,
 ) -> None:
     """Compare a run with surface stations."""
     from gsoa.analysis.evaluate import as_document, as_table
@@ -68,10 +82,14 @@ def evaluate(
     from gsoa.base.progress import say
 
     with _plain_warnings():
-        pairs = gsoa.evaluate(run, observations, any_year=any_year, date_order=date_order, units=units)
+        pairs = gsoa.evaluate(
+            run, observations, any_year=any_year, date_order=date_order, units=units
+        )
     show(layout, [as_table(pairs)], as_table(pairs), as_document(pairs))
     try:
-        say(f"The scatter plot and the map are in {save_evaluation(pairs, plot or run / 'evaluation.png')}")
+        say(
+            f"The scatter plot and the map are in {save_evaluation(pairs, plot or run / 'evaluation.png')}"
+        )
     except OSError:
         if plot:
             raise

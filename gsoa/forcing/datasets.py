@@ -53,7 +53,9 @@ class Dataset:
         if name not in self._variables:
             with NETCDF_LOCK:
                 raw = self._handle.variables[name]
-                dims, attrs = (raw.dims, raw.attrs) if self._is_zarr else (raw.dimensions, vars(raw))
+                dims, attrs = (
+                    (raw.dims, raw.attrs) if self._is_zarr else (raw.dimensions, vars(raw))
+                )
                 attrs = {key.lower(): value for key, value in attrs.items()}
                 self._variables[name] = Variable(name, tuple(dims), tuple(raw.shape), attrs)
         return self._variables[name]

@@ -23,6 +23,7 @@ class Wanted(NamedTuple):
     required: bool  # a neighbour of the period only helps to interpolate at its ends
     day: date
     unit: str | None  # the finest date field in the path
+    follows: bool = False  # the period
 
     @property
     def is_glob(self) -> bool:
@@ -30,6 +31,10 @@ class Wanted(NamedTuple):
 
     def __str__(self) -> str:
         return unescaped(self.pattern)
+
+    def serves(self, entry: Entry) -> bool:
+        """Whether it is worth fetching: instants need the record at the end of the period."""
+        return self.required or (entry.time == "instant" and self.follows)
 
     def matches(self) -> list[Path]:
         if Path(str(self)).exists():
@@ -49,10 +54,11 @@ def wanted_files(key: str, entry: Entry, start: datetime, end: datetime) -> list
         fields = {match[1] for match in DATE_FIELD.finditer(pattern)}
         unit = next((name for name in ("day", "month", "year") if name in fields), None)
         year = entry.year or (None if "year" in fields else CLIMATOLOGY_YEAR)
-        for day, required in _days(start, end, year) if unit else [(start.date(), True)]:
+        days = list(_days(start, end, year)) if unit else [(start.date(), True)]
+        for day, required in days:
             name = _filled(pattern, day)
             if name not in wanted or (required and not wanted[name].required):
-                wanted[name] = Wanted(name, required, day, unit)
+                wanted[name] = Wanted(name, required, day, unit, day == days[-1][0])
     return list(wanted.values())
 
 

@@ -148,7 +148,9 @@ class Inputs:
                     (settings.sources, list(dict.fromkeys(source for _, source in listed))),
                 ):
                     for item in set(given or []) - set(known):
-                        raise InputError(f"scalings.{name}: unknown {item!r}. {suggest(item, known)}")
+                        raise InputError(
+                            f"scalings.{name}: unknown {item!r}. {suggest(item, known)}"
+                        )
                 scaling = RegionalScaling(name, settings, self.files, self.period)
                 if not any(scaling.applies_to(*key) for key in listed):
                     raise InputError(f"scalings.{name} matches no inventory. Correct or remove it.")
@@ -205,7 +207,9 @@ class Inputs:
         start, end = self._span(moment)
         if start == self.period[0]:
             return Weather(self.plan, start, end, None)
-        return Weather(self.plan, start, end, lambda: before or self.weather(start - self.plan.step))
+        return Weather(
+            self.plan, start, end, lambda: before or self.weather(start - self.plan.step)
+        )
 
     def measure_dry_air(self) -> None:
         first = self.weather(self.period[0])

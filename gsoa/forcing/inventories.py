@@ -32,7 +32,12 @@ class Totals(NamedTuple):
 
 class Inventory:
     def __init__(
-        self, compound: str, name: str, source: Source, cells: Cells, scalings: list[RegionalScaling]
+        self,
+        compound: str,
+        name: str,
+        source: Source,
+        cells: Cells,
+        scalings: list[RegionalScaling],
     ) -> None:
         self.compound, self.name, self.source, self.cells = compound, name, source, cells
         self.entry, self.timeline = source.entry, source.timeline
@@ -47,7 +52,9 @@ class Inventory:
             for path, terms in source.terms.items()
         }
         if self.entry.injection_bottom_m > self.entry.injection_top_m:
-            raise InputError(f"{source.key}: injection_top_m lies below injection_bottom_m. Raise it.")
+            raise InputError(
+                f"{source.key}: injection_top_m lies below injection_bottom_m. Raise it."
+            )
 
     def rate(self, start: datetime, end: datetime) -> Array:
         """kg s-1 into each column, as a mean over a span within one day."""
@@ -105,7 +112,9 @@ class Inventory:
                     )
                 total += np.maximum(slab[0], 0) * scale
         if total.min() < 0:
-            raise InputError(f"{source.key}: the weights of its variables make it negative. Correct them.")
+            raise InputError(
+                f"{source.key}: the weights of its variables make it negative. Correct them."
+            )
         return total
 
     def _month_seconds(self, record: Record) -> float:

@@ -111,5 +111,5 @@ def _coefficients(
     cause = f"the units {units!r}, which are no pressure" if units else "no units"
     raise InputError(
         f'{place}: its levels ({axis.name}) have {cause}. Set {key}.level_units to "hPa", "Pa" '
-        f"or \"sigma\", or {key}.levels for GEOS layers."
+        f'or "sigma", or {key}.levels for GEOS layers.'
     )

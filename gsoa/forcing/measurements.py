@@ -51,7 +51,9 @@ class Measurements:
             matches = [column for column in self.columns if column.name == name]
             matches = matches or [c for c in self.columns if folded(c.name) == folded(name)]
             if len(matches) > 1:
-                raise InputError(f"{self.path} has {len(matches)} columns named {name!r}. Rename one.")
+                raise InputError(
+                    f"{self.path} has {len(matches)} columns named {name!r}. Rename one."
+                )
             if matches:
                 self.used.add(matches[0].name)
                 return matches[0]
@@ -68,11 +70,15 @@ class Measurements:
 
     def refuse(self, column: Column, position: int, message: str) -> NoReturn:
         cell = column.cells[position][:60]
-        raise InputError(f"{self.path}, line {self.lines[position]}: {column.name} is {cell!r}: {message}.")
+        raise InputError(
+            f"{self.path}, line {self.lines[position]}: {column.name} is {cell!r}: {message}."
+        )
 
     @cached_property
     def _marks(self) -> set[str]:
-        seen = notation.decimal_marks(cell for column in self.columns for cell in column.cells[:2000])
+        seen = notation.decimal_marks(
+            cell for column in self.columns for cell in column.cells[:2000]
+        )
         return seen or ({"."} if self.separator == "," else set())
 
     def _parsed(self, column: Column, parse: Callable[..., Any], *arguments: Any) -> Any:
@@ -86,7 +92,9 @@ class Measurements:
         values = np.array(self._parsed(column, notation.numbers, self._marks, flags))
         return np.where(np.isin(values, column.flags), np.nan, values) * column.scale
 
-    def spans(self, column: Column, order: str | None, monthly: bool = False) -> list[notation.Span]:
+    def spans(
+        self, column: Column, order: str | None, monthly: bool = False
+    ) -> list[notation.Span]:
         if order not in (None, *DATE_ORDERS):
             raise InputError(f"The date order cannot be {order!r}. Choose dmy or mdy.")
         return self._parsed(column, notation.spans, order, monthly)
@@ -116,7 +124,11 @@ def _rows(text: str, separator: str) -> list[tuple[int, list[str]]]:
 def _is_data(row: Sequence[str]) -> bool:
     filled = [cell for cell in row if cell]
     figures = sum(bool(re.match(r"[-+−'=\".,]*\d", cell)) for cell in filled)
-    return len(filled) > 1 and any(map(notation.looks_numeric, filled)) and figures >= min(len(filled) / 2, 3)
+    return (
+        len(filled) > 1
+        and any(map(notation.looks_numeric, filled))
+        and figures >= min(len(filled) / 2, 3)
+    )
 
 
 def _regularity(option: tuple[str, list[tuple[int, list[str]]]]) -> int:
@@ -133,14 +145,20 @@ def _delimited(path: Path, rows: list[tuple[int, list[str]]], separator: str) ->
 
     data = [row for _, row in rows if _is_data(row)]
     width = max(map(filled, data), default=0)
-    first = next((n for n, (_, row) in enumerate(rows) if _is_data(row) and 2 * filled(row) > width), 0)
+    first = next(
+        (n for n, (_, row) in enumerate(rows) if _is_data(row) and 2 * filled(row) > width), 0
+    )
     above = [n for n in range(first) if 2 * filled(rows[n][1]) > width]
     if not above:
-        raise InputError(f"{path} has no header above rows of numbers. Add one that names the columns.")
+        raise InputError(
+            f"{path} has no header above rows of numbers. Add one that names the columns."
+        )
     top, units = above[-1], []
     if top - 1 in above and sum(map(_is_unit, rows[top][1])) > filled(rows[top][1]) / 2:
         top, units = top - 1, rows[top][1]
-    elif top + 1 < first and any(map(_is_unit, rows[top + 1][1])) and not _is_data(rows[top + 1][1]):
+    elif (
+        top + 1 < first and any(map(_is_unit, rows[top + 1][1])) and not _is_data(rows[top + 1][1])
+    ):
         units = rows[top + 1][1]
     header = [rows[top][1][0].lstrip("# "), *rows[top][1][1:]]
     body = [
@@ -177,7 +195,9 @@ def _icartt(path: Path, lines: list[str]) -> Measurements:
         return [part.strip() for part in (line.split(",") if "," in line else line.split())]
 
     if fields(1)[1] != "1001":
-        raise InputError(f"{path} is ICARTT {fields(1)[1]}. Only the format 1001 is read; convert it.")
+        raise InputError(
+            f"{path} is ICARTT {fields(1)[1]}. Only the format 1001 is read; convert it."
+        )
     try:
         length, count = int(fields(1)[0]), int(fields(10)[0])
         scales, missing = ([float(part) for part in fields(n)] for n in (11, 12))

@@ -6,7 +6,20 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, timedelta
 
-MISSING_WORDS = {"", "-", "--", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "none", "missing"}
+MISSING_WORDS = {
+    "",
+    "-",
+    "--",
+    "na",
+    "n/a",
+    "n.a.",
+    "#n/a",
+    "#nv",
+    "nan",
+    "null",
+    "none",
+    "missing",
+}
 FLAG = re.compile(r"-(9{2,}|8{3,}|7{3,})(\.[09]*)?")
 PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 MONTH_NAMES = (
@@ -64,7 +77,8 @@ def numbers(cells: Sequence[str], table_marks: set[str], flags: bool = True) -> 
         own = decimal_marks([text]) or marks
         if len(own) != 1 and re.fullmatch(r"[-+]?\d+[.,]\d{3}", text):
             raise Unreadable(
-                position, "its mark may be for decimals or thousands. Save it without thousands marks"
+                position,
+                "its mark may be for decimals or thousands. Save it without thousands marks",
             )
         mark = "," if own == {","} else "."
         whole, _, fraction = text.partition(mark)
@@ -72,7 +86,9 @@ def numbers(cells: Sequence[str], table_marks: set[str], flags: bool = True) -> 
             whole = re.sub(r"[.,' ’]", "", whole)
         text = whole + "." * (mark in text) + fraction
         if not PLAIN_NUMBER.fullmatch(text) or not math.isfinite(float(text)):
-            raise Unreadable(position, "it is no number. Correct it, or leave it empty if it is missing")
+            raise Unreadable(
+                position, "it is no number. Correct it, or leave it empty if it is missing"
+            )
         values.append(math.nan if flags and FLAG.fullmatch(text) else float(text))
     return values
 
@@ -100,7 +116,9 @@ def spans(cells: Sequence[str], order: str | None, monthly: bool = False) -> lis
     readings, failures = {}, []
     for candidate in [order] if order else ["dmy", "mdy"]:
         try:
-            readings[candidate] = [_span(n, cell, candidate, monthly) for n, cell in enumerate(cells)]
+            readings[candidate] = [
+                _span(n, cell, candidate, monthly) for n, cell in enumerate(cells)
+            ]
         except Unreadable as failure:
             failures.append(failure)
     if not readings:
@@ -152,7 +170,9 @@ def _date(text: str, order: str, monthly: bool) -> tuple[int, int, int | None]:
     values = [int(part) for part in (digits if len(digits[0]) == 4 else digits[-1:] + digits[:-1])]
     if words:
         names = [tuple(row.split()) for row in MONTH_NAMES]
-        values.insert(1, next(n + 1 for w in words[::-1] for n in range(12) if w.startswith(names[n])))
+        values.insert(
+            1, next(n + 1 for w in words[::-1] for n in range(12) if w.startswith(names[n]))
+        )
     elif len(values) == 3 and len(digits[0]) != 4 and (order == "dmy" or "." in text):
         values[1:] = values[2], values[1]
     elif len(values) == 2 and max(map(len, digits)) != 4:

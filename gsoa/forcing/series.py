@@ -183,7 +183,9 @@ class Series:
         if self.timeline.kind != "instant":
             return self.mean(*span)
         minute = timedelta(minutes=1)
-        return self.mean(*((moment, moment + minute) if moment == span[0] else (moment - minute, moment)))
+        return self.mean(
+            *((moment, moment + minute) if moment == span[0] else (moment - minute, moment))
+        )
 
     def profile(self, start: datetime, end: datetime, columns: Columns) -> Array:
         """The mean over a span on the model's layers, or on their edges for an edge field."""
@@ -209,7 +211,9 @@ class Series:
         if levels.layers:
             if on_edges != (len(values) > len(levels.layers)):
                 where = "edges" if on_edges else "layers"
-                raise InputError(f"{self.source.key}: {path} is not on {where}. Name another variable.")
+                raise InputError(
+                    f"{self.source.key}: {path} is not on {where}. Name another variable."
+                )
             kind = "edge" if on_edges else "sum" if self.name == "DTRAIN" else "mean"
             if levels.layers is columns.layers:
                 return values

@@ -23,7 +23,8 @@ class Absent(InputError):
 
 
 class MissingFiles(Absent):
-    def __init__(self, listed: Listed, files: list[Wanted]) -> None:
+    def __init__(self, listed: Listed, files: list[Wanted], wanted: list[Wanted]) -> None:
+        self.listed, self.wanted = listed, wanted
         self.files = [str(file) for file in files]
         self.remedy = "Correct the path"
         if listed.mirror:
@@ -54,7 +55,7 @@ class Source:
         self.reads = 0
         self._found = [(wanted, wanted.matches()) for wanted in self.wanted]
         if missing := [wanted for wanted, paths in self._found if wanted.required and not paths]:
-            raise MissingFiles(listed, missing)
+            raise MissingFiles(listed, missing, self.wanted)
         self._times: list[FileTimes] = []
         self._absence: Absent | None = None
 
@@ -125,12 +126,16 @@ class Source:
         given = self.entry.variable or self._default_name
         names = [given] if isinstance(given, str) else given
         terms = []
-        for pattern, weight in (names if isinstance(names, dict) else dict.fromkeys(names, 1)).items():
+        for pattern, weight in (
+            names if isinstance(names, dict) else dict.fromkeys(names, 1)
+        ).items():
             for name in self._matching(dataset, pattern):
                 units = self.entry.units or dataset[name].text("units")
                 terms.append(Term(dataset[name], weight, units))
         if any(term.variable.dims != terms[0].variable.dims for term in terms):
-            raise InputError(f"{self.key}: its variables differ in their dimensions. Use alike ones.")
+            raise InputError(
+                f"{self.key}: its variables differ in their dimensions. Use alike ones."
+            )
         return terms
 
     def _matching(self, dataset: Dataset, pattern: str) -> list[str]:
@@ -146,12 +151,18 @@ class Source:
 
     def slabs(self, record: Record, term: Term, sectors: bool = False) -> Iterator[Array]:
         """A record on (level, lat, lon): whole, or sector by sector."""
-        dataset, layout, variable = self.files[record.path], self.layouts[record.path], term.variable
+        dataset, layout, variable = (
+            self.files[record.path],
+            self.layouts[record.path],
+            term.variable,
+        )
         index: list[Any] = [
             {"time": record.position, "other": 0}.get(role, slice(None)) for role in layout.roles
         ]
         roles = [role for role in layout.roles if role not in ("time", "other")]
-        extra = [n for n, role in enumerate(layout.roles) if role == "other" and variable.shape[n] > 1]
+        extra = [
+            n for n, role in enumerate(layout.roles) if role == "other" and variable.shape[n] > 1
+        ]
 
         def read(position: int | None = None) -> Array:
             if position is not None:

@@ -61,7 +61,9 @@ def read_times(dataset: Dataset, variable: Variable, layout: Layout, wanted: Wan
     return FileTimes(dataset.path, stamps, bounds, calendar, says_mean, climatology)
 
 
-def _undated(dataset: Dataset, name: str | None, count: int, wanted: Wanted, place: str) -> FileTimes:
+def _undated(
+    dataset: Dataset, name: str | None, count: int, wanted: Wanted, place: str
+) -> FileTimes:
     """Records without dates take them from the file's name, or are the twelve months."""
     dated = wanted.unit is not None
     year = wanted.day.year if dated else UNDATED_YEAR

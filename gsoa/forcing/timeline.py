@@ -142,7 +142,9 @@ class Timeline:
         starts = [moment - lead for moment in moments]
         return [(a, min(a + length, b)) for a, b in zip(starts, [*starts[1:], starts[-1] + length])]
 
-    def _wrap_climatology(self, records: list[Record], moments: list[int], stamps: list[Stamp]) -> None:
+    def _wrap_climatology(
+        self, records: list[Record], moments: list[int], stamps: list[Stamp]
+    ) -> None:
         """Lay the records on the year of the first, so that a July-to-June file serves too."""
         self.year = stamps[0].year
         year_start, year_end = self._months(Stamp(self.year, 1), 12)
@@ -153,7 +155,9 @@ class Timeline:
             )
         if self.monthly and self.pieces:
             months = [piece.start + DAY for piece in self.pieces]
-            starts = {self._months(Stamp(self.year + n // 12, n % 12 + 1), 1): n for n in range(-1, 24)}
+            starts = {
+                self._months(Stamp(self.year + n // 12, n % 12 + 1), 1): n for n in range(-1, 24)
+            }
             numbers = [next(n for (a, b), n in starts.items() if a <= at < b) for at in months]
             self.pieces = [
                 Piece(*self._months(Stamp(self.year, n % 12 + 1), 1), record, record)

@@ -89,7 +89,7 @@ def choose_recipes(
         if not options:
             raise InputError(
                 f"No catalog has the field {name} ({FIELDS[name].description}), and it cannot be "
-                f"derived. Add [inputs.fields.{name}], or put \"sample\" first in inputs.catalog "
+                f'derived. Add [inputs.fields.{name}], or put "sample" first in inputs.catalog '
                 "to take the sample's."
             )
         recipes[name] = options[0]

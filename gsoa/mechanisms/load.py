@@ -69,5 +69,7 @@ def _with_includes(path: Path, visited: list[Path]) -> dict[str, Any]:
     for reference in includes if isinstance(includes, list) else [includes]:
         if not isinstance(reference, str):
             raise InputError(f"{path}: include cannot hold {reference!r}. Give names or paths.")
-        result = merged(result, _with_includes(_locate(name_or_path(reference, path.parent)), visited))
+        result = merged(
+            result, _with_includes(_locate(name_or_path(reference, path.parent)), visited)
+        )
     return merged(result, {"name": path.stem} | own)

@@ -63,7 +63,9 @@ class Loss:
     def rate_constant(self, temperature: ArrayLike) -> Array:
         """Per second and per amount of the agent."""
         kelvin = np.asarray(temperature, dtype=float)
-        total = sum(k * np.exp(slope * (1 / kelvin - 1 / RATE_REFERENCE_K)) for k, slope in self.terms)
+        total = sum(
+            k * np.exp(slope * (1 / kelvin - 1 / RATE_REFERENCE_K)) for k, slope in self.terms
+        )
         return total * (np.sqrt(kelvin) if self.agent == "uptake" else np.ones_like(kelvin))
 
 
@@ -167,5 +169,7 @@ class Mechanism:
         options = [loss.yields.get(fate, loss.yields.get(None, {})) for loss in candidates]
         if not options or any(option != options[0] for option in options):
             choices = " or ".join(f'"{name}"' for name in losses)
-            raise InputError(f"The yield of {parent} depends on the oxidant. Add oxidant={choices}.")
+            raise InputError(
+                f"The yield of {parent} depends on the oxidant. Add oxidant={choices}."
+            )
         return options[0]

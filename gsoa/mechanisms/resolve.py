@@ -161,7 +161,9 @@ class Resolver:
         if species.partition_coefficient:
             cstar = 1 / species.partition_coefficient
         if species.effective_henry:
-            solubility = species.effective_henry * GAS_CONSTANT_L_ATM * species.reference_temperature
+            solubility = (
+                species.effective_henry * GAS_CONSTANT_L_ATM * species.reference_temperature
+            )
             cstar = UG_WATER_PER_LITRE_PER_LITRE / solubility
         return Volatility(cstar, species.reference_temperature, species.enthalpy / GAS_CONSTANT)
 
@@ -239,7 +241,9 @@ class Resolver:
             for agent, terms in self._rate_terms(parent, reaction).items():
                 pathways = self._pathways(agent, given, place)
                 used |= set(pathways.values())
-                yields = {fate: self._products(parent, given.get(p)) for fate, p in pathways.items()}
+                yields = {
+                    fate: self._products(parent, given.get(p)) for fate, p in pathways.items()
+                }
                 if reaction.enabled:
                     yield Loss(parent, agent, terms, yields)
             for pathway in set(given) - used:

@@ -63,7 +63,9 @@ def _with_tag(mechanism: Mechanism, source: str, reached: set[str]) -> Mechanism
         for old, new in copy.items()
     }
     losses = [
-        replace(loss, parent=copy[loss.parent], yields={f: copied(y) for f, y in loss.yields.items()})
+        replace(
+            loss, parent=copy[loss.parent], yields={f: copied(y) for f, y in loss.yields.items()}
+        )
         for loss in mechanism.losses
         if loss.parent in copy
     ]

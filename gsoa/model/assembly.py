@@ -72,7 +72,9 @@ class Model:
     def _choose_inventories(self) -> list[tuple[str, str]]:
         mechanism, listed = self.mechanism, self.catalog.inventories
         used = [key for key in listed if mechanism.gains(*key).any()]
-        asked = {(name, source) for name, entries in self.case.emissions.items() for source in entries}
+        asked = {
+            (name, source) for name, entries in self.case.emissions.items() for source in entries
+        }
         unused = [
             listed[key].key
             for key in listed
@@ -140,7 +142,11 @@ def first_difference(old: dict[str, Any], new: dict[str, Any]) -> str | None:
     """What has changed between two identities, in words. A later end alone is no change."""
     before, now = old.get("settings", {}), new["settings"]
     for key in {**before, **now}:
-        if key == "time.end" and now[key] > before.get(key, "") and before.get(key, "").endswith("00:00:00"):
+        if (
+            key == "time.end"
+            and now[key] > before.get(key, "")
+            and before.get(key, "").endswith("00:00:00")
+        ):
             continue
         if before.get(key) != now.get(key):
             if key in ("mechanism", "inputs.catalog"):

@@ -77,7 +77,9 @@ def refuse_if_too_large(model: Model, folder: Path, resuming: bool) -> None:
             f"The case needs about {size_text(needed)} of memory, and has {size_text(granted)}. "
             'Ask for more, or choose fewer levels, fewer output variables or precision = "single".'
         )
-    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
+    existing = next(
+        path for path in (folder.absolute(), *folder.absolute().parents) if path.exists()
+    )
     if not resuming and (needed := disk_needed(model)) > (free := shutil.disk_usage(existing).free):
         raise InputError(
             f"The run needs about {size_text(needed)} of disk, and {existing} has {size_text(free)} "

@@ -184,7 +184,9 @@ class Driver:
             self.identity,
             self._carried(),
         )
-        write_restart(self.folder.restart, restart, model.cells, model.layers, weather["PS"], self.attrs)
+        write_restart(
+            self.folder.restart, restart, model.cells, model.layers, weather["PS"], self.attrs
+        )
         if self.now < self.end:
             self.mark_unfinished()
 

@@ -43,5 +43,7 @@ def state_from(model: Model, restart: Restart) -> State:
     state = State.empty(setup, restart.air_mass.reshape(setup.levels, -1))
     for name, values in zip(restart.species, restart.mixing_ratio):
         if name in model.mechanism.index:
-            state.q[:, :, model.mechanism.index[name]] = values.reshape(setup.levels, -1).T / TRACER_UNIT
+            state.q[:, :, model.mechanism.index[name]] = (
+                values.reshape(setup.levels, -1).T / TRACER_UNIT
+            )
     return state

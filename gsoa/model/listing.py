@@ -56,7 +56,8 @@ def provenance(model: Model) -> dict[str, str]:
     rows = field_rows(model) + inventory_rows(model)
     return {
         "inputs": "\n".join(f"{name}: {kind}: {text}" for name, kind, text in rows),
-        "comment": " ".join(filter(None, [sample_notice(model), *model.warnings])) or "No warnings.",
+        "comment": " ".join(filter(None, [sample_notice(model), *model.warnings]))
+        or "No warnings.",
     }
 
 

@@ -34,7 +34,9 @@ class Composition:
         self.attrs: dict[str, dict[str, str | float]] = {}
         for name, members in groups.items():
             self.sums[name] = mechanism.vector(dict.fromkeys(members, 1.0))
-            self._describe(name, "ug m-3", mechanism.group_descriptions[name], members=" ".join(members))
+            self._describe(
+                name, "ug m-3", mechanism.group_descriptions[name], members=" ".join(members)
+            )
             if name in STANDARD_NAMES:
                 self.attrs[name]["standard_name"] = STANDARD_NAMES[name]
         if "OA" in groups:
@@ -61,7 +63,9 @@ class Composition:
             self.ratios["O_to_C"] = atoms, self.sums["OC"]
             self._describe("O_to_C", "1", "atomic O:C of the organic aerosol")
         if mechanism.tags and all(mechanism.tags.values()):
-            modern = [self.sums[f"OA_{tag}"] for tag, age in mechanism.tags.items() if age == "modern"]
+            modern = [
+                self.sums[f"OA_{tag}"] for tag, age in mechanism.tags.items() if age == "modern"
+            ]
             self.ratios["modern_carbon_fraction"] = carbon * sum(modern), self.sums["OC"]
             self._describe("modern_carbon_fraction", "1", "share of modern carbon in OC")
 
@@ -87,9 +91,7 @@ class Outputs:
         elif self.frequency != "monthly":
             chosen = list(FREQUENT if "OA" in known else tracers)
         for name in set(chosen) - set(known):
-            raise InputError(
-                f"output.variables: this case has no {name!r}. {suggest(name, known)}"
-            )
+            raise InputError(f"output.variables: this case has no {name!r}. {suggest(name, known)}")
         self.concentrations = [name for name in chosen if name in self.composition.attrs]
         self.weather = [name for name in chosen if name in weather]
         self.maps = [name for name in chosen if name in MAPS]

@@ -73,12 +73,18 @@ class Recorder:
             (EPOCH + timedelta(seconds=start), EPOCH + timedelta(seconds=end))
             for start, end in records.pop("time")
         ]
-        variables = period_axis(periods) | horizontal_axes(model.cells) | vertical_axis(model.layers)
+        variables = (
+            period_axis(periods) | horizontal_axes(model.cells) | vertical_axis(model.layers)
+        )
         if self.outputs.maps:
-            variables["component"] = labels("component", self.outputs.components, "group or species")
+            variables["component"] = labels(
+                "component", self.outputs.components, "group or species"
+            )
         for name in list(records):
             values = np.stack(records.pop(name))
-            variables[name] = self._variable(name, values.reshape(*values.shape[:-1], *model.cells.shape))
+            variables[name] = self._variable(
+                name, values.reshape(*values.shape[:-1], *model.cells.shape)
+            )
         name = format(periods[0][0], "%Y-%m" if self.outputs.frequency == "monthly" else "%Y-%m-%d")
         folder.mkdir(exist_ok=True)
         title = {"title": f"gsoa {self.outputs.frequency} means"}

@@ -73,8 +73,16 @@ def default_folder(case: object) -> str:
     return Path(case).stem if isinstance(case, str | Path) and Path(case).suffix else DEFAULT_FOLDER
 
 
-def settle(case: Case | str | Path | None, days: int | None, overrides: Mapping[str, Any] | None) -> Case:
-    settled = case if isinstance(case, Case) else Case() if case is None else Case.load(file_or_shipped(case))
+def settle(
+    case: Case | str | Path | None, days: int | None, overrides: Mapping[str, Any] | None
+) -> Case:
+    settled = (
+        case
+        if isinstance(case, Case)
+        else Case()
+        if case is None
+        else Case.load(file_or_shipped(case))
+    )
     if days is not None and days < 1:
         raise InputError(f"--days cannot be {days}. Give 1 or more.")
     if days is not None:  # the case's own end must not stand in the way of another start
@@ -124,7 +132,9 @@ def _run_in(folder: RunFolder, model: Model, listing: str, resume: bool, shown: 
     action = f"resumed from {driver.now}" if checkpoint else "started"
     del checkpoint
     clock = f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC"
-    folder.note(f"gsoa {__version__} {action} at {clock} on {model.setup.threads} threads\n\n{listing}\n")
+    folder.note(
+        f"gsoa {__version__} {action} at {clock} on {model.setup.threads} threads\n\n{listing}\n"
+    )
     folder.save_settings(resolved_table(case), model.mechanism.document, model.catalog.documents)
     for notice in notices(model) if shown else []:
         say(notice)

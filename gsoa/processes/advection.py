@@ -101,7 +101,14 @@ def _sweep(
 ) -> None:
     parts = len(line_air)
     for part in prange(parts):
-        work = Workspace(line_air[part], line_flux[part], places[part], weights[part], parabolas[part], splits[part])
+        work = Workspace(
+            line_air[part],
+            line_flux[part],
+            places[part],
+            weights[part],
+            parabolas[part],
+            splits[part],
+        )
         _sweep_part(part, parts, q, air, axis, flux, shares, edges, work)
 
 
@@ -157,7 +164,9 @@ def _mix_caps(q: Array, air: Array, northward: Array, shares: Array) -> None:
 
 
 @helper
-def _mix_cap(q: Array, air: Array, northward: Array, shares: Array, level: int, north: bool) -> None:
+def _mix_cap(
+    q: Array, air: Array, northward: Array, shares: Array, level: int, north: bool
+) -> None:
     """Mix a polar cap, and deal out its air so that each wedge holds what is about to leave it."""
     levels, rows, lons = air.shape
     row, face, outward = (rows - 1, rows - 1, -shares[level]) if north else (0, 1, shares[level])
@@ -177,4 +186,6 @@ def _mix_cap(q: Array, air: Array, northward: Array, shares: Array, level: int, 
         for i in range(lons):
             store(q, (first + i * levels, slot), mean + error)
     for i in range(lons):
-        air[level, row, i] = max(outward * northward[level, face, i], 0.0) + (total - leaving) / lons
+        air[level, row, i] = (
+            max(outward * northward[level, face, i], 0.0) + (total - leaving) / lons
+        )

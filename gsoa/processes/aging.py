@@ -34,7 +34,9 @@ class Aging(Process):
         assert setup.mechanism.aging is not None
         self._rule, index = setup.mechanism.aging, setup.mechanism.index
         self.needs = ("T", "O3", "H2O") if self._rule.law == "ozone" else ()
-        self._pairs = indices((index[fresh], index[aged]) for fresh, aged in self._rule.into.items())
+        self._pairs = indices(
+            (index[fresh], index[aged]) for fresh, aged in self._rule.into.items()
+        )
         self.accounts["aged"] = aligned_zeros((setup.columns, len(self._pairs)))
 
     def prepare(self, weather: Fields) -> Array:
@@ -52,7 +54,10 @@ class Aging(Process):
 
     def terms(self) -> dict[str, Array]:
         aged, (fresh, old) = self.accounts["aged"].T, self._pairs.T
-        return {"aging_loss": self.by_species(aged, fresh), "aging_gain": self.by_species(aged, old)}
+        return {
+            "aging_loss": self.by_species(aged, fresh),
+            "aging_gain": self.by_species(aged, old),
+        }
 
 
 @kernel

@@ -76,12 +76,16 @@ class BoundaryLayer(Process):
 def mixed_layer_velocity(depth: float, friction: float, buoyancy: float) -> float:
     """m s-1: the velocity scale over the Prandtl number, for a buoyancy flux in m2 s-3."""
     shear = np.cbrt(1 + 1.5 * VON_KARMAN * buoyancy * depth / friction**3)
-    prandtl = 1 / np.sqrt(shear) + 0.72 * VON_KARMAN * np.cbrt(buoyancy * depth) / (friction * shear)
+    prandtl = 1 / np.sqrt(shear) + 0.72 * VON_KARMAN * np.cbrt(buoyancy * depth) / (
+        friction * shear
+    )
     return friction * shear / prandtl
 
 
 @inlined
-def diffusivity(height: float, depth: float, friction: float, buoyancy: float, mixed: float) -> float:
+def diffusivity(
+    height: float, depth: float, friction: float, buoyancy: float, mixed: float
+) -> float:
     """m2 s-1, by the profile of Holtslag and Boville (1993)."""
     zeta = -VON_KARMAN * buoyancy * height / friction**3
     if zeta >= 0:
@@ -135,7 +139,9 @@ def _mix_column(
     reach = air[top, column]  # a layer's air, with the part of all above that follows it
     for level in range(top, 0, -1):
         height = edge_height[level, column]
-        exchange = conductance[level, column] * diffusivity(height, depth, friction, buoyancy, mixed)
+        exchange = conductance[level, column] * diffusivity(
+            height, depth, friction, buoyancy, mixed
+        )
         weights[level, 0] = exchange / (reach + exchange)
         following = reach * weights[level, 0]
         reach = air[level - 1, column] + following

@@ -78,7 +78,9 @@ def _convect(
         for first in range(np.int64(part) * BLOCK, len(q), parts * BLOCK):
             for column in range(first, min(first + BLOCK, len(q))):
                 if plumes.top[column] > 0:
-                    _convect_column(column, q, air, plumes, offsets, weights[part], taken[part], lost)
+                    _convect_column(
+                        column, q, air, plumes, offsets, weights[part], taken[part], lost
+                    )
 
 
 @helper
@@ -130,6 +132,8 @@ def _convect_column(
             for level in range(top, -1, -1):
                 falling += load(taken, (level, 0))
                 if weights[level, 4]:
-                    add_to(q, (column, level, slot), weights[level, 4] * weights[level, 5] * falling)
+                    add_to(
+                        q, (column, level, slot), weights[level, 4] * weights[level, 5] * falling
+                    )
                     falling *= 1 - weights[level, 4]
             add_to(lost, (column, slot), falling)

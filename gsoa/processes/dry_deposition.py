@@ -22,7 +22,18 @@ from gsoa.base.constants import (
 from gsoa.base.jit import helper, inlined, kernel
 from gsoa.mechanisms.schema import GasDeposition, ParticleDeposition
 from gsoa.processes.lane_math import exp, log, sqrt
-from gsoa.processes.lanes import Vec, add_to, any_lane, load, maximum, minimum, splat, store, where, width
+from gsoa.processes.lanes import (
+    Vec,
+    add_to,
+    any_lane,
+    load,
+    maximum,
+    minimum,
+    splat,
+    store,
+    where,
+    width,
+)
 from gsoa.processes.process import Fields, Setup, indices
 
 CLOSED = 1e12
@@ -168,7 +179,10 @@ def _collection(
     """m s-1: Brownian diffusion, impaction and interception, less what bounces off."""
     alpha, gamma, radius, wet = COLLECTORS[kind]
     if radius:
-        stokes, intercepted = settling * friction / (GRAVITY * radius), 0.5 * (diameter / radius) ** 2
+        stokes, intercepted = (
+            settling * friction / (GRAVITY * radius),
+            0.5 * (diameter / radius) ** 2,
+        )
     else:
         stokes, intercepted = settling * friction * friction / (GRAVITY * viscosity), 0.0
     impacted = stokes / (alpha + stokes)

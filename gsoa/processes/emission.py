@@ -51,7 +51,9 @@ class Prepared(NamedTuple):
 class Emission(Process):
     name = "emission"
 
-    def __init__(self, setup: Setup, inventories: Sequence[tuple[str, str, InventoryEntry]]) -> None:
+    def __init__(
+        self, setup: Setup, inventories: Sequence[tuple[str, str, InventoryEntry]]
+    ) -> None:
         """`inventories` are (compound, source, entry), in the order of the weather's rates."""
         super().__init__(setup)
         for compound, source, entry in inventories:
@@ -101,7 +103,11 @@ class Emission(Process):
             surface[0] = weather["T2M"][number]
         if self._has_plants:
             surface[1] = PHOTONS_PER_WATT * weather["par"][number]
-            surface[2:] = weather["cos_zenith"][number], weather["canopy_lai"], weather["leaf_change"]
+            surface[2:] = (
+                weather["cos_zenith"][number],
+                weather["canopy_lai"],
+                weather["leaf_change"],
+            )
             day = int(weather["day_of_year"])
             if self.memory["canopy"][0, 0] == 0:  # a cold start
                 means = weather["T2M"].mean(axis=0), PHOTONS_PER_WATT * weather["daily_par"]

@@ -69,7 +69,9 @@ def _plain(total: ArrayLike, cstar: ArrayLike, seed: ArrayLike) -> Array:
     given = {"total": np.atleast_1d(total), "cstar": cstar, "seed": np.asarray(seed)[..., None]}
     for name, values in given.items():
         if np.any(np.less(values, 0)) or (name != "cstar" and np.any(np.isinf(values))):
-            raise InputError(f"`{name}` holds a negative or infinite value. Give masses of 0 or more.")
+            raise InputError(
+                f"`{name}` holds a negative or infinite value. Give masses of 0 or more."
+            )
     try:
         totals, cstars, seeds = np.broadcast_arrays(*(np.asarray(v, float) for v in given.values()))
     except ValueError:
@@ -99,6 +101,8 @@ def _solve(total: Array, cstar: Array, seed: Array) -> Array:
     mass = np.empty(seed.shape)
     for first in range(0, seed.shape[1], width(total)):
         given, one = load(seed, (0, first)), splat(total, 1.0)
-        result = absorbing_mass(total[:, first:], cstar[:, first:], 0, len(total), given, given, one)
+        result = absorbing_mass(
+            total[:, first:], cstar[:, first:], 0, len(total), given, given, one
+        )
         store(mass, (0, first), result)
     return mass

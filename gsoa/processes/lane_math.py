@@ -29,7 +29,9 @@ class _Emitter:
         return ir.Constant(self.integers, [value] * self.integers.count)
 
     def multiply_add(self, a: Any, b: Any, c: Any) -> Any:
-        return self.builder.fadd(self.builder.fmul(a, b, flags=("contract",)), c, flags=("contract",))
+        return self.builder.fadd(
+            self.builder.fmul(a, b, flags=("contract",)), c, flags=("contract",)
+        )
 
     def polynomial(self, x: Any, coefficients: list[float]) -> Any:
         """Estrin's scheme, whose chain of dependent operations is short."""
@@ -51,7 +53,9 @@ class _Emitter:
         n = builder.fsub(shifted, shifter)
         r = self.multiply_add(n, self.number(-LN2_HIGH), x)
         r = self.multiply_add(n, self.number(-LN2_LOW), r)
-        bits = builder.shl(builder.bitcast(shifted, self.integers), self.integer(self.mantissa_bits))
+        bits = builder.shl(
+            builder.bitcast(shifted, self.integers), self.integer(self.mantissa_bits)
+        )
         series = [1 / math.factorial(order) for order in range(1, 14 if self.double else 8)]
         return builder.bitcast(bits, self.floats), builder.fmul(r, self.polynomial(r, series))
 
@@ -78,7 +82,9 @@ class _Emitter:
     def sqrt(self, x: Any) -> Any:
         name = f"llvm.sqrt.v{self.floats.count}f{64 if self.double else 32}"
         kind = ir.FunctionType(self.floats, [self.floats])
-        return self.builder.call(cgutils.get_or_insert_function(self.builder.module, kind, name), [x])
+        return self.builder.call(
+            cgutils.get_or_insert_function(self.builder.module, kind, name), [x]
+        )
 
 
 def _unary(name: str, lanes: Any) -> Any:

@@ -50,7 +50,9 @@ def _as_lanes(context: Any, builder: Any, value: Any, given: Any, lanes: Lanes) 
         return value
     empty = ir.Constant(context.get_value_type(lanes), ir.Undefined)
     number = context.cast(builder, value, given, lanes.dtype)
-    return shuffle(builder, builder.insert_element(empty, number, INT32(0)), empty, [0] * lanes.count)
+    return shuffle(
+        builder, builder.insert_element(empty, number, INT32(0)), empty, [0] * lanes.count
+    )
 
 
 def _element_pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -200,7 +202,9 @@ def gather(_: Any, array: Any, index: Any, offsets: Any, first: Any) -> Any:
         result = ir.Constant(context.get_value_type(lanes), ir.Undefined)
         for lane in map(INT32, range(lanes.count)):
             offset = builder.load(builder.gep(table, [lane]))
-            result = builder.insert_element(result, builder.load(builder.gep(origin, [offset])), lane)
+            result = builder.insert_element(
+                result, builder.load(builder.gep(origin, [offset])), lane
+            )
         return result
 
     return lanes(array, index, offsets, types.intp), emit
@@ -226,7 +230,9 @@ def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         options = zip(arguments[1:], signature.args[1:])
-        return builder.select(arguments[0], *(_as_lanes(context, builder, *o, lanes) for o in options))
+        return builder.select(
+            arguments[0], *(_as_lanes(context, builder, *o, lanes) for o in options)
+        )
 
     return lanes(mask, chosen, otherwise), emit
 
@@ -266,7 +272,9 @@ def transpose(_: Any, source: Any, index: Any, target: Any, target_index: Any) -
                 vectors[row] = shuffle(builder, *pair, low)
                 vectors[row + span] = shuffle(builder, *pair, high)
             span *= 2
-        for vector, pointer in zip(vectors, rows(context, builder, signature.args[2:], arguments[2:])):
+        for vector, pointer in zip(
+            vectors, rows(context, builder, signature.args[2:], arguments[2:])
+        ):
             builder.store(vector, pointer, align=4)
 
     return types.void(source, index, target, target_index), emit

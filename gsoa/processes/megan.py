@@ -62,7 +62,9 @@ def leaf_area_factor(lai: float) -> float:
 
 
 @inlined
-def leaf_ages(earlier_over_now: float, mean_temperature: float) -> tuple[float, float, float, float]:
+def leaf_ages(
+    earlier_over_now: float, mean_temperature: float
+) -> tuple[float, float, float, float]:
     """The shares of new, growing, mature and old leaves."""
     if earlier_over_now == 1:
         return 0.0, 0.1, 0.8, 0.1

@@ -58,7 +58,9 @@ def branching_ratio(peroxy: Peroxy, weather: Fields) -> Array:
         return np.full(weather["T"].shape, peroxy.beta)
     cooling = 1 / weather["T"] - 1 / RATE_REFERENCE_K
     with_no = peroxy.NO.at_reference * weather["NO"]
-    with_ho2 = peroxy.HO2.at_reference * weather["HO2"] * np.exp((peroxy.HO2.B - peroxy.NO.B) * cooling)
+    with_ho2 = (
+        peroxy.HO2.at_reference * weather["HO2"] * np.exp((peroxy.HO2.B - peroxy.NO.B) * cooling)
+    )
     return (with_no + TINY_RATE) / (with_no + with_ho2 + 2 * TINY_RATE)
 
 
@@ -97,9 +99,13 @@ class Oxidation(Process):
                 for fate in loss.yields
             ),
             products=places(
-                (n, index[name]) for n, pathway in enumerate(self.pathways) for name in pathway.yields
+                (n, index[name])
+                for n, pathway in enumerate(self.pathways)
+                for name in pathway.yields
             ).reshape(-1, 2),
-            mass_yields=setup.cast([y for pathway in self.pathways for y in pathway.yields.values()]),
+            mass_yields=setup.cast(
+                [y for pathway in self.pathways for y in pathway.yields.values()]
+            ),
         )
         self._peroxy = mechanism.peroxy if branches(mechanism) else None
         radicals = ("NO", "HO2") if self._peroxy and self._peroxy.beta is None else ()
@@ -143,7 +149,13 @@ class Oxidation(Process):
 
 @kernel
 def _oxidise(
-    q: Array, air: Array, fields: Array, cycles: Array, reactions: Reactions, work: Array, reacted: Array
+    q: Array,
+    air: Array,
+    fields: Array,
+    cycles: Array,
+    reactions: Reactions,
+    work: Array,
+    reacted: Array,
 ) -> None:
     parts = len(work)
     for part in prange(parts):
@@ -171,7 +183,10 @@ def _oxidise_columns(
         fetch_tile(q, first, level, stride)
         for row in range(len(fields)):
             prefetch(fields, (row, level, first + stride))
-        cooling, beta = load(fields, (TEMPERATURE, level, first)), load(fields, (BETA, level, first))
+        cooling, beta = (
+            load(fields, (TEMPERATURE, level, first)),
+            load(fields, (BETA, level, first)),
+        )
         store(work, (SPLITS, 1, 0), beta)
         store(work, (SPLITS, 2, 0), 1.0 - beta)
         for n in range(len(r.slopes)):
@@ -187,7 +202,9 @@ def _oxidise_columns(
             store(work, (TOTALS, n, 0), parent * (share / total))  # now the loss per rate
         mass = load_as(q, air, (level, first))
         for n in range(len(r.pathways)):
-            amount = load(work, (TOTALS, r.pathways[n, 0], 0)) * load(work, (RATES, r.pathways[n, 1], 0))
+            amount = load(work, (TOTALS, r.pathways[n, 0], 0)) * load(
+                work, (RATES, r.pathways[n, 1], 0)
+            )
             amount *= load(work, (SPLITS, r.pathways[n, 2], 0))
             store(work, (AMOUNTS, n, 0), amount)
             add_to(reacted, (n, first), amount * mass)

@@ -51,7 +51,10 @@ class Partitioning(Process):
         temperature, per_ug = weather["T"], 1 / (TRACER_UNIT * UG_PER_KG * weather["density"])
         rows = FIRST_PRESCRIBED + len(self._prescribed)
         fields = aligned_zeros((rows, *temperature.shape), self.setup.dtype)
-        fields[COOLING], fields[CSTAR_SCALE] = 1 / REFERENCE_K - 1 / temperature, per_ug / temperature
+        fields[COOLING], fields[CSTAR_SCALE] = (
+            1 / REFERENCE_K - 1 / temperature,
+            per_ug / temperature,
+        )
         for row, shares in zip(fields[FIRST_PRESCRIBED:], self._prescribed):
             row[:] = per_ug * sum(share * weather[name] for name, share in shares.items())
         return fields
@@ -97,7 +100,10 @@ def _partition_columns(
         fetch_tile(q, first, level, stride)
         for row in range(len(fields)):
             prefetch(fields, (row, level, first + stride))
-        cooling, scale = load(fields, (COOLING, level, first)), load(fields, (CSTAR_SCALE, level, first))
+        cooling, scale = (
+            load(fields, (COOLING, level, first)),
+            load(fields, (CSTAR_SCALE, level, first)),
+        )
         for n in range(len(p.enthalpies)):
             store(work, (FACTORS, n, 0), scale * exp(p.enthalpies[n] * cooling))
         for n in range(len(p.bin_cstar)):
@@ -107,7 +113,9 @@ def _partition_columns(
         mass = load_as(q, air, (level, first))
         for phase in range(len(p.sticking)):
             row = p.prescribed_row[phase]
-            _find_shares(phase, p, work, load(fields, (row, level, first)) if row >= 0 else splat(q, 0.0))
+            _find_shares(
+                phase, p, work, load(fields, (row, level, first)) if row >= 0 else splat(q, 0.0)
+            )
             for n in range(p.first_pair[phase], p.first_pair[phase + 1]):
                 gas, before = load(tile, (p.pair[n, 0], 0)), load(tile, (p.pair[n, 1], 0))
                 kept = before if p.sticking[phase] else splat(q, 0.0)
@@ -150,7 +158,9 @@ def _find_shares(phase: int, p: Phases, work: Array, prescribed: Vec) -> None:
 
 
 @helper
-def _nonideal_mass(phase: int, p: Phases, work: Array, prescribed: Vec, seed: Vec, mass: Vec) -> Vec:
+def _nonideal_mass(
+    phase: int, p: Phases, work: Array, prescribed: Vec, seed: Vec, mass: Vec
+) -> Vec:
     """Equilibrium and activity coefficients in turn, from the present composition on."""
     tile, cstar, moles = work[TILE], work[CSTAR], work[MOLES]
     first, last, sticks = p.first_bin[phase], p.first_bin[phase + 1], p.sticking[phase] > 0
@@ -165,7 +175,10 @@ def _nonideal_mass(phase: int, p: Phases, work: Array, prescribed: Vec, seed: Ve
             if attempt and p.absorber[n, 2]:
                 while p.pair[pair, 1] != p.absorber[n, 0]:
                     pair += 1
-                gas, share = load(tile, (p.pair[pair, 0], 0)), load(work, (SHARE, p.pair[pair, 2], 0))
+                gas, share = (
+                    load(tile, (p.pair[pair, 0], 0)),
+                    load(work, (SHARE, p.pair[pair, 2], 0)),
+                )
                 particle = particle + gas * share if sticks else (particle + gas) * share
             add_to(moles, (p.absorber[n, 1], 0), particle * p.absorber_per_mass[n])
         wilson(moles, p.interaction[phase], p.classes[phase], work[SUMS], work[ACTIVITY])

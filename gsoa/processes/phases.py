@@ -68,17 +68,23 @@ def flat_phases(setup: Setup, first_row: int) -> tuple[Phases, list[Phase], list
     interaction = np.zeros((len(phases), max(classes), max(classes)))
     for matrix, phase, count in zip(interaction, phases, classes):
         if count:
-            matrix[:count, :count] = [[row[n] for n in phase.wilson] for row in phase.wilson.values()]
+            matrix[:count, :count] = [
+                [row[n] for n in phase.wilson] for row in phase.wilson.values()
+            ]
     rows = first_row + np.cumsum([has_prescribed_mass(phase) for phase in phases]) - 1
     volatile = [tracer for group in pairs for tracer in group]
     arrays = Phases(
         first_bin=starts([key for key in bins if key[0] == n] for n in range(len(phases))),
         first_pair=starts(pairs),
         first_absorber=starts(absorbers),
-        sticking=setup.cast([p.irreversible * setup.step_s / (p.sticking_interval or 1) for p in phases]),
+        sticking=setup.cast(
+            [p.irreversible * setup.step_s / (p.sticking_interval or 1) for p in phases]
+        ),
         classes=indices(classes),
         interaction=setup.cast(interaction),
-        prescribed_row=indices(row if has_prescribed_mass(p) else -1 for p, row in zip(phases, rows)),
+        prescribed_row=indices(
+            row if has_prescribed_mass(p) else -1 for p, row in zip(phases, rows)
+        ),
         prescribed_class=places(_class(p, p.prescribed_class) for p in phases),
         prescribed_per_mass=setup.cast([1 / (p.prescribed_molar_mass or 1) for p in phases]),
         enthalpies=setup.cast(enthalpies),

@@ -13,7 +13,19 @@ import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.jit import helper, inlined
-from gsoa.processes.lanes import Vec, add_to, any_lane, load, load_as, maximum, minimum, prefetch, splat, store, width
+from gsoa.processes.lanes import (
+    Vec,
+    add_to,
+    any_lane,
+    load,
+    load_as,
+    maximum,
+    minimum,
+    prefetch,
+    splat,
+    store,
+    width,
+)
 
 
 class Workspace(NamedTuple):
@@ -40,7 +52,9 @@ def edge_weights(sizes: Array) -> Array:
         position = (edges[first : last + 1] - edges[face]) / sizes[face]
         powers = np.arange(1, last - first + 1)[:, None]
         means = np.diff(position**powers) / (powers * np.diff(position))
-        weights[face, first - face + 2 : last - face + 2] = np.linalg.solve(means, powers[:, 0] == 1)
+        weights[face, first - face + 2 : last - face + 2] = np.linalg.solve(
+            means, powers[:, 0] == 1
+        )
     weights[0, 2] = weights[count, 1] = 1
     return weights
 
@@ -105,7 +119,9 @@ def _between(value: Vec, one: Vec, other: Vec) -> Vec:
 
 @inlined
 def _edge(weights: Array, face: int, a: Vec, b: Vec, c: Vec, d: Vec) -> Vec:
-    value = weights[face, 0] * a + weights[face, 1] * b + weights[face, 2] * c + weights[face, 3] * d
+    value = (
+        weights[face, 0] * a + weights[face, 1] * b + weights[face, 2] * c + weights[face, 3] * d
+    )
     return _between(value, b, c)
 
 
@@ -140,7 +156,10 @@ def split(work: Workspace, count: int) -> bool:
         store(splits, (9, cell + 1), (1 / 3) / (load_as(splits, air, (cell,)) + gain))
     splits[9, 0], splits[9, count + 1] = splits[9, count], splits[9, 1]
     for cell in range(0, count, width(splits)):
-        mass, back = load_as(splits, air, (cell,)), maximum(0.0 - load_as(splits, flux, (cell,)), 0.0)
+        mass, back = (
+            load_as(splits, air, (cell,)),
+            maximum(0.0 - load_as(splits, flux, (cell,)), 0.0),
+        )
         on = maximum(load_as(splits, flux, (cell + 1,)), 0.0)
         stays = mass - back - on
         if any_lane(stays < 0.0):
@@ -161,7 +180,14 @@ def _piece(splits: Array, row: int, cell: int, parabola: tuple[Vec, Vec, Vec]) -
 
 @helper
 def remap_to_neighbours(
-    q: Array, first: int, stride: int, count: int, periodic: bool, ahead: int, edges: Array, splits: Array
+    q: Array,
+    first: int,
+    stride: int,
+    count: int,
+    periodic: bool,
+    ahead: int,
+    edges: Array,
+    splits: Array,
 ) -> None:
     """As `remap`, in one pass, for a line that `split` has cut."""
     final = first + (count - 1) * stride

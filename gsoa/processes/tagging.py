@@ -18,7 +18,11 @@ class TagAdjustment(Process):
         for tracer in setup.mechanism.tracers.values():
             if tracer.copy_of:
                 tags.setdefault(index[tracer.copy_of], []).append(index[tracer.name])
-        self._tables = indices(tags), starts(tags.values()), indices(n for t in tags.values() for n in t)
+        self._tables = (
+            indices(tags),
+            starts(tags.values()),
+            indices(n for t in tags.values() for n in t),
+        )
         self.open_account("tag_adjustment")
 
     def step(self, state: State, prepared: Any, number: int) -> None:
@@ -33,7 +37,9 @@ def _rescale(q: Array, air: Array, species: Array, first: Array, tags: Array, mo
 
 
 @helper
-def _rescale_cell(q: Array, air: float, species: Array, first: Array, tags: Array, moved: Array) -> None:
+def _rescale_cell(
+    q: Array, air: float, species: Array, first: Array, tags: Array, moved: Array
+) -> None:
     for n in range(len(species)):
         tagged = 0.0
         for tag in tags[first[n] : first[n + 1]]:

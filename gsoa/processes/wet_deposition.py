@@ -87,7 +87,9 @@ def _scavenge(parts: int, q: Array, air: Array, rain: Rain, offsets: Array, lost
 
 
 @helper
-def _scavenge_column(column: int, q: Array, air: Array, rain: Rain, offsets: Array, lost: Array) -> None:
+def _scavenge_column(
+    column: int, q: Array, air: Array, rain: Rain, offsets: Array, lost: Array
+) -> None:
     for slot in range(0, q.shape[2], width(q)):
         falling = splat(q, 0.0)
         for level in range(rain.top[column], -1, -1):

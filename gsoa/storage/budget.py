@@ -50,7 +50,9 @@ def write_budget(
 
     def add(name: str, dim: str, title: str, method: str | None) -> None:
         methods = {"cell_methods": f"time: {method}"} if method else {}
-        variables[name] = variable(f"{dim} time", amounts[name].T / KG_PER_TG, "Tg", title, **methods)
+        variables[name] = variable(
+            f"{dim} time", amounts[name].T / KG_PER_TG, "Tg", title, **methods
+        )
 
     for name, title in BURDENS.items():
         add(name, "species", title, "mean" if title.startswith("mean") else None)

@@ -5,13 +5,26 @@ from typing import Any
 from gsoa.base.tables import Table
 from gsoa.storage.summary import UNITS
 
-HEADLINE = ("net_source", "wet_deposition", "dry_deposition", "burden", "burden_troposphere", "lifetime")
-SHORT_NAMES = {"wet_deposition": "wet dep.", "dry_deposition": "dry dep.", "burden_troposphere": "in trop."}
+HEADLINE = (
+    "net_source",
+    "wet_deposition",
+    "dry_deposition",
+    "burden",
+    "burden_troposphere",
+    "lifetime",
+)
+SHORT_NAMES = {
+    "wet_deposition": "wet dep.",
+    "dry_deposition": "dry dep.",
+    "burden_troposphere": "in trop.",
+}
 BOX_FIGURES = ("mean", "peak", "final")
 
 
 def heading(quantity: str) -> str:
-    return f"{SHORT_NAMES.get(quantity, quantity.replace('_', ' '))}\n{UNITS.get(quantity, 'ug/m3')}"
+    return (
+        f"{SHORT_NAMES.get(quantity, quantity.replace('_', ' '))}\n{UNITS.get(quantity, 'ug/m3')}"
+    )
 
 
 def period_text(summary: dict[str, Any]) -> str:

@@ -21,7 +21,9 @@ def folder_name(case: str) -> str:
     if name.startswith((".", "-", "~")) or name.lower() == INDEX:
         name = f"%{ord(name[0]):02X}{name[1:]}"
     if not 0 < len(name) <= LONGEST_FOLDER_NAME:
-        raise InputError(f"The case name {case[:60]!r} is empty or too long for a folder. Rename it.")
+        raise InputError(
+            f"The case name {case[:60]!r} is empty or too long for a folder. Rename it."
+        )
     return name
 
 
@@ -66,4 +68,6 @@ def read_index(folder: Path) -> StudyResult:
         cases = {name: Outcome(c["status"], c["note"]) for name, c in index["cases"].items()}
         return StudyResult(folder, index["reference"], cases)
     except (OSError, json.JSONDecodeError, KeyError) as error:
-        raise InputError(f"{folder / INDEX} cannot be read ({error}). Run the study again.") from None
+        raise InputError(
+            f"{folder / INDEX} cannot be read ({error}). Run the study again."
+        ) from None

@@ -35,7 +35,10 @@ def summarise(budget: xr.Dataset) -> dict[str, Any]:
     days, particle = period_days(budget), budget["is_particle"].to_numpy() > 0
     months = {name: budget[name].to_numpy() for name in (*BURDENS, *TERMS)}
     whole = {name: months[name].sum(axis=1) for name in TERMS}
-    whole |= {"burden_start": months["burden_start"][:, 0], "burden_end": months["burden_end"][:, -1]}
+    whole |= {
+        "burden_start": months["burden_start"][:, 0],
+        "burden_end": months["burden_end"][:, -1],
+    }
     for name in ("burden", "burden_troposphere"):
         whole[name] = np.average(months[name], axis=1, weights=days)
     throughput = whole["burden_start"] + sources(whole, particle)
@@ -51,7 +54,9 @@ def summarise(budget: xr.Dataset) -> dict[str, Any]:
             if name != "lifetime"
         }
         deposition = row["wet_deposition"] + row["dry_deposition"]
-        return row | {"lifetime": DAYS_PER_YEAR * row["burden"] / deposition if deposition else None}
+        return row | {
+            "lifetime": DAYS_PER_YEAR * row["burden"] / deposition if deposition else None
+        }
 
     groups = {
         name: member > 0 for name, member in zip(_names(budget, "group"), _rows(budget, "member"))

@@ -29,7 +29,9 @@ LOOPBACK = "127.0.0.1"
 
 
 @contextmanager
-def local_client(cases: int, workers: int | None, threads: int | None, memory: float) -> Iterator[tuple[Any, int]]:
+def local_client(
+    cases: int, workers: int | None, threads: int | None, memory: float
+) -> Iterator[tuple[Any, int]]:
     """A client, and the threads for each case. Cases side by side scale better than threads do."""
     cores = granted_cores()
     fitting = min(cores // (threads or 1), int(granted_memory_bytes() // memory))

@@ -14,7 +14,14 @@ from gsoa.case.box import BoxCase
 from gsoa.case.schema import Case
 from gsoa.case.study import Study
 from gsoa.model.assembly import Model, first_difference
-from gsoa.model.checks import BASE_BYTES, describe, disk_needed, memory_needed, notices, refuse_problems
+from gsoa.model.checks import (
+    BASE_BYTES,
+    describe,
+    disk_needed,
+    memory_needed,
+    notices,
+    refuse_problems,
+)
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.netcdf import read_attributes
 from gsoa.storage.study import folder_name
@@ -36,13 +43,19 @@ def plan_study(study: Study, out: Path) -> Plan:
     folders: dict[str, str] = {}
     for name in study.cases:
         if (twin := folders.setdefault(folder_name(name).lower(), name)) != name:
-            raise InputError(f"The cases {twin!r} and {name!r} differ only in letter case. Rename one.")
+            raise InputError(
+                f"The cases {twin!r} and {name!r} differ only in letter case. Rename one."
+            )
     plan, problems, checked = Plan(), dict[str, list[str]](), set[str]()
     for name, case in study.cases.items():
         folder = RunFolder(out / folder_name(name))
         try:
             folder.refuse_if_taken(may_reuse=True, remedy="")
-            done, change = _box(case, folder) if isinstance(case, BoxCase) else _global(case, folder, plan, checked)
+            done, change = (
+                _box(case, folder)
+                if isinstance(case, BoxCase)
+                else _global(case, folder, plan, checked)
+            )
         except InputError as problem:
             problems.setdefault(str(problem), []).append(name)
             continue
@@ -63,7 +76,9 @@ def plan_study(study: Study, out: Path) -> Plan:
     return plan
 
 
-def _global(case: Case, folder: RunFolder, plan: Plan, checked: set[str]) -> tuple[bool, str | None]:
+def _global(
+    case: Case, folder: RunFolder, plan: Plan, checked: set[str]
+) -> tuple[bool, str | None]:
     """Whether the case is done, and what has changed since its folder was written."""
     with Model(case) as model:
         inputs = [case.model_dump(exclude={"parameters"}), model.inputs.needs, model.emitted]
@@ -76,7 +91,10 @@ def _global(case: Case, folder: RunFolder, plan: Plan, checked: set[str]) -> tup
     plan.notices |= dict.fromkeys(notices(model))
     if not folder.restart.exists():
         plan.disk += disk_needed(model)
-        return False, "it has no restart.nc" if folder.budget.exists() or folder.box.exists() else None
+        return (
+            False,
+            "it has no restart.nc" if folder.budget.exists() or folder.box.exists() else None,
+        )
     earlier = _identity(folder.restart)
     change = first_difference(earlier, identity) if earlier else "its restart.nc cannot be read"
     complete = folder.budget.exists() and read_attributes(folder.budget).get("status") == "complete"

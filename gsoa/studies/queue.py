@@ -30,7 +30,9 @@ class JobKeeper:
         self.seen = present
         spare = len(cluster.worker_spec) - len(ended) - wanted
         queued = [name for name in cluster.worker_spec if name not in present and name not in ended]
-        idle = [str(worker.name) for worker in workers if not worker.processing and not worker.has_what]
+        idle = [
+            str(worker.name) for worker in workers if not worker.processing and not worker.has_what
+        ]
         for name in ended + (queued + idle)[: max(spare, 0)]:
             with suppress(KeyError):
                 del cluster.worker_spec[name]

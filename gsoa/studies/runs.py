@@ -45,7 +45,9 @@ def run_study(
             raise InputError(f"--{flag} cannot be {value}. Give 1 or more.")
     loaded, folder = load_study(study, overrides or {}, days), RunFolder(out)
     path, tell = folder.path.absolute(), say if progress else lambda text: None
-    given = loaded.cluster.as_table() | dict(cluster or {}) | ({"workers": workers} if workers else {})
+    given = (
+        loaded.cluster.as_table() | dict(cluster or {}) | ({"workers": workers} if workers else {})
+    )
     settings = Cluster.parse(given, "cluster")
     if settings.kind == "local" and settings.model_extra:
         raise InputError(
@@ -62,7 +64,9 @@ def run_study(
         for name, change in plan.changed.items():
             shelved = set_aside(path / folder_name(name))
             tell(f"{name} runs again: {change}. Its earlier run is now {shelved}.")
-        cases = {n: Outcome() if n in plan.pending else Outcome("done", "earlier") for n in loaded.cases}
+        cases = {
+            n: Outcome() if n in plan.pending else Outcome("done", "earlier") for n in loaded.cases
+        }
         result = StudyResult(path, loaded.reference, cases)
         write_index(result)
         if plan.pending:
@@ -74,7 +78,9 @@ def run_study(
                     local = local_client(len(plan.pending), settings.workers, threads, plan.memory)
                     client, threads = stack.enter_context(local)
                 elif client is None:
-                    client = stack.enter_context(queue_client(settings, plan.memory, path / ".jobs"))
+                    client = stack.enter_context(
+                        queue_client(settings, plan.memory, path / ".jobs")
+                    )
                     keeper = JobKeeper(client.cluster, settings.workers or MOST_JOBS)
                 stack.enter_context(stopping_on_signals())
                 _Dispatch(client, loaded, result, threads, tell).run(plan, keeper)
@@ -82,8 +88,16 @@ def run_study(
 
 
 class _Dispatch:
-    def __init__(self, client: Any, study: Study, result: StudyResult, threads: int | None, tell: Any) -> None:
-        self.client, self.study, self.result, self.threads, self.tell = client, study, result, threads, tell
+    def __init__(
+        self, client: Any, study: Study, result: StudyResult, threads: int | None, tell: Any
+    ) -> None:
+        self.client, self.study, self.result, self.threads, self.tell = (
+            client,
+            study,
+            result,
+            threads,
+            tell,
+        )
         self.futures: dict[str, Any] = {}
         self.marks: dict[str, int] = {}
 
@@ -119,7 +133,9 @@ class _Dispatch:
             if self._checkpoint_mark(name) != self.marks[name]:
                 self._submit(name)  # it is advancing, one wall time after another
                 return
-            outcome = Outcome("failed", "its workers died before a checkpoint; are they short of memory?")
+            outcome = Outcome(
+                "failed", "its workers died before a checkpoint; are they short of memory?"
+            )
         except Exception as error:
             outcome = Outcome("failed", f"{type(error).__name__}: {error}")
         self.result.cases[name] = outcome

@@ -62,9 +62,9 @@ def _cycle(oxidant: str, shape: str) -> Callable[[Weather], Array]:
 derives("OH_cycle", "sunlight_cycle", "daily or monthly OH follows the sun, keeping its mean")(
     _cycle("OH", "sunlight_cycle")
 )
-derives("NO3_cycle", "darkness_cycle", "daily or monthly NO3 is moved to the night, keeping its mean")(
-    _cycle("NO3", "darkness_cycle")
-)
+derives(
+    "NO3_cycle", "darkness_cycle", "daily or monthly NO3 is moved to the night, keeping its mean"
+)(_cycle("NO3", "darkness_cycle"))
 
 
 @derives("H2O", "QV moist_density")

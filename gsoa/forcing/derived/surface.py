@@ -13,7 +13,9 @@ from gsoa.grid.sun import Sun
 WHOLE_DAY = np.array([0.0, 24.0])
 # Typical roughness lengths in m, in the order of LAND_TYPES.
 ROUGHNESS = np.array([0.001, 1.0, 1.0, 0.1, 0.05, 2.0, 0.03, 0.005, 0.05, 1.0, 0.0002])
-VEGETATED = [LAND_TYPES.index(n) for n in LAND_TYPES if n not in ("SNOW", "DESERT", "URBAN", "WATER")]
+VEGETATED = [
+    LAND_TYPES.index(n) for n in LAND_TYPES if n not in ("SNOW", "DESERT", "URBAN", "WATER")
+]
 PAR_SHARE = 0.45  # of shortwave energy
 WIND_HEIGHT = 400.0  # m; about the lowest that coarse weather resolves
 GUST = 2.0  # m s-1, for the wind that means leave out
@@ -99,7 +101,9 @@ def leaf_change(w: Weather) -> Array:
     """The leaf area of a month ago over today's; 1 where the files do not reach back so far."""
     series = w.plan.series["LAI"]
     day = w.start.replace(hour=0, minute=0)
-    earlier = day.replace(day=1) - timedelta(days=1) if series.timeline.monthly else day - LEAF_MEMORY
+    earlier = (
+        day.replace(day=1) - timedelta(days=1) if series.timeline.monthly else day - LEAF_MEMORY
+    )
     span = earlier, earlier + timedelta(days=1)
     before = np.maximum(series.mean(*span), 0) if series.timeline.covers(*span) else w["LAI"]
     return (before + 1e-6) / (w["LAI"] + 1e-6)
@@ -166,7 +170,9 @@ def temperature_cycle(w: Weather, mean: Array) -> Array:
 @derives("T2M", "T height land daily_shortwave", "from the lowest layer, with a diurnal cycle")
 def screen_temperature(w: Weather) -> Array:
     mean = w["T"][0] + 0.0065 * w["height"][0]
-    return _each_step(w, mean) if w.plan.series["T"].resolves_the_day else temperature_cycle(w, mean)
+    return (
+        _each_step(w, mean) if w.plan.series["T"].resolves_the_day else temperature_cycle(w, mean)
+    )
 
 
 def _heated_share(w: Weather) -> Array:
@@ -189,7 +195,9 @@ def friction_cycle(w: Weather, mean: Array) -> Array:
     return mean * (1 + 0.8 * w["land"] * (w["cos_zenith"] - w["daily_cos_zenith"]))
 
 
-@derives("USTAR", "U V height Z0M land cos_zenith daily_cos_zenith", "from the wind at 400 m and Z0M")
+@derives(
+    "USTAR", "U V height Z0M land cos_zenith daily_cos_zenith", "from the wind at 400 m and Z0M"
+)
 def friction_velocity(w: Weather) -> Array:
     level = int(np.abs(w["height"].mean(axis=1) - WIND_HEIGHT).argmin())
     speed = np.sqrt(w["U"][level] ** 2 + w["V"][level] ** 2 + GUST**2)

@@ -1,0 +1,1 @@
+"""Budgets side by side, observations, plots and the report."""

@@ -1,0 +1,159 @@
+"""A run's fields in GEOS-Chem's names and layout."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from gsoa.base.arrays import Array
+from gsoa.base.constants import AIR_G_PER_MOL, CARBON_G_PER_MOL, GRAVITY, UG_PER_KG
+from gsoa.base.errors import InputError
+from gsoa.base.files import make_folder
+from gsoa.grid.horizontal import model_cells
+from gsoa.grid.vertical import REFERENCE_PRESSURE, middles, model_layers
+from gsoa.storage.coordinates import HYBRID, horizontal_axes
+from gsoa.storage.netcdf import Variables, variable, write_netcdf
+from gsoa.storage.result import Result, open_run
+
+# GEOS-Chem's name for each of these sums of groups, where a mechanism has one of them.
+AEROSOL_MASS = {
+    "TotalOA": ("OA",),
+    "TotalOC": ("OC",),
+    "AerMassPOA": ("POA",),
+    "AerMassOPOA": ("SOA_svoc",),
+    "AerMassTSOA": ("SOA_terpenes",),
+    "AerMassISOA": ("SOA_isoprene",),
+    "AerMassASOA": ("SOA_aromatics", "SOA_ivoc"),
+    "AerMassSOAGX": ("SOA_glyoxal",),
+    "AerMassBC": ("BC",),
+    "TotalBiogenicOA": ("SOA_terpenes", "SOA_isoprene", "SOA_biogenic_voc"),
+    "BetaNO": ("beta",),
+}
+# GEOS-Chem carries these tracers as carbon.
+AS_CARBON = (
+    "POA1",
+    "POA2",
+    "POG1",
+    "POG2",
+    "OPOA1",
+    "OPOA2",
+    "OPOG1",
+    "OPOG2",
+    "OCPI",
+    "OCPO",
+    "BCPI",
+    "BCPO",
+)
+DIMS = "time lev lat lon"
+
+
+def export_run(run: Path, out: Path, overwrite: bool) -> list[Path]:
+    """One file for each collection and record, named and stamped at the record's start."""
+    result = open_run(run)
+    if not isinstance(result, Result):
+        raise InputError(f"{run} is a box run, which has no grid. Name a global run.")
+    if not overwrite and (taken := next(out.glob("GEOSChem.*.nc4"), None)):
+        raise InputError(
+            f"{taken} exists already. Replace it with --overwrite, or choose another --out."
+        )
+    make_folder(out)
+    species, paths = result.budget["species"].to_numpy().tolist(), []
+    for number in range(result.fields.sizes["time"]):
+        record = result.fields.isel(time=[number])
+        start = record["time_bounds"].to_numpy()[0, 0].item()
+        collections = {
+            "AerosolMass": _aerosol_mass(record),
+            "SpeciesConc": _mixing_ratios(record, species),
+        }
+        for name, fields in (collections | {"StateMet": _weather(record)}).items():
+            if fields:
+                paths.append(out / f"GEOSChem.{name}.{start:%Y%m%d_%H%M}z.nc4")
+                attrs = {key: record.attrs[key] for key in ("mechanism", "comment")}
+                write_netcdf(
+                    paths[-1], _axes(record, start) | fields, attrs | {"title": f"gsoa as {name}"}
+                )
+    return paths
+
+
+def _field(values: Array, units: str, title: str) -> Any:
+    return variable(DIMS, values.astype(np.float32), units, title, averaging_method="time-averaged")
+
+
+def _aerosol_mass(record: xr.Dataset) -> Variables:
+    fields = {}
+    for name, groups in AEROSOL_MASS.items():
+        if parts := [record[group] for group in groups if group in record]:
+            title = " and ".join(part.attrs["long_name"] for part in parts)
+            fields[name] = _field(np.sum(parts, axis=0), parts[0].attrs["units"], title)
+    return fields
+
+
+def _mixing_ratios(record: xr.Dataset, species: list[str]) -> Variables:
+    if "air_density" not in record:
+        return {}
+    fields, air = {}, record["air_density"].to_numpy() * (UG_PER_KG / AIR_G_PER_MOL)
+    for name in (name for name in species if name in record):
+        attrs = record[name].attrs
+        g_per_mol = (
+            CARBON_G_PER_MOL * attrs.get("om_oc", 1.0) if name in AS_CARBON else attrs["molar_mass"]
+        )
+        values = record[name].to_numpy() / air / g_per_mol
+        fields[f"SpeciesConcVV_{name}"] = _field(values, "mol mol-1", f"dry mixing ratio of {name}")
+    return fields
+
+
+def _weather(record: xr.Dataset) -> Variables:
+    if "air_density" not in record:
+        return {}
+    layers, density = model_layers(record.attrs["levels"]), record["air_density"].to_numpy()
+    depth = -np.diff(layers.edge_pressure(record["ps"].to_numpy().ravel()), axis=0).reshape(
+        density.shape
+    )
+    return {
+        "Met_AIRDEN": _field(density, "kg m-3", "density of dry air"),
+        "Met_DELP": _field(depth / 100, "hPa", "pressure across the layer"),
+        "Met_BXHEIGHT": _field(
+            depth / (GRAVITY * density), "m", "depth of the layer, as if its air were dry"
+        ),
+    }
+
+
+def _axes(record: xr.Dataset, start: Any) -> Variables:
+    layers = model_layers(record.attrs["levels"])
+    axes = horizontal_axes(model_cells(record.attrs["resolution"]))
+    axes["AREA"] = axes.pop("area")
+    clock = {
+        "standard_name": "time",
+        "calendar": "standard",
+        "axis": "T",
+        "units_metadata": "leap_seconds: none",
+    }
+    axes["time"] = variable("time", [0.0], f"minutes since {start}", "time", **clock)
+    axes["P0"] = variable("", REFERENCE_PRESSURE / 100, "hPa", "reference pressure")
+    surface = record["ps"].to_numpy() / 100
+    axes["PS"] = variable(
+        "time lat lon", surface, "hPa", "surface pressure", standard_name="surface_air_pressure"
+    )
+    for dim, end, a, b in (
+        ("lev", "m", middles(layers.a), middles(layers.b)),
+        ("ilev", "i", layers.a, layers.b),
+    ):
+        terms = f"ap: hya{end} b: hyb{end} ps: PS"
+        hybrid = {
+            "standard_name": HYBRID,
+            "computed_standard_name": "air_pressure",
+            "formula_terms": terms,
+        }
+        axes[dim] = variable(
+            dim,
+            a / REFERENCE_PRESSURE + b,
+            "1",
+            "hybrid level, surface first",
+            positive="down",
+            axis="Z",
+            **hybrid,
+        )
+        axes[f"hya{end}"] = variable(dim, a / 100, "hPa", "hybrid A coefficient")
+        axes[f"hyb{end}"] = variable(dim, b, "1", "hybrid B coefficient")
+    return axes
