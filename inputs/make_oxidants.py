@@ -43,7 +43,7 @@ def zonal_ozone(pressure: np.ndarray) -> np.ndarray:
 
 
 def nitrogen_oxides(sun: np.ndarray) -> np.ndarray:
-    """mol mol-1: what is emitted lasts 6 h under a high sun and a day without, over a background."""
+    """mol mol-1: emissions last 6 h under a high sun and a day without, over a background."""
     burning, land = (xr.open_dataset(SAMPLE_FOLDER / name) for name in ("combustion.nc", "land.nc"))
     flux = regridded(burning["NOx_fossil"] + NOX_PER_FIRE_OC * burning["OC_fire"], CELLS)
     flux = 0.7 * flux + 0.3 * gaussian_filter(flux, (0, 0.8, 1.2), mode="wrap")

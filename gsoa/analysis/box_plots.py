@@ -64,7 +64,7 @@ def box_volatility(result: BoxResult, *, hour: float | None = None, ax: Axes | N
                 below = below + values
     title = f"Particles and (pale) gases at hour {float(masses['hour']):g}"
     ax.set(xlabel="log₁₀ C* at 300 K (µg m⁻³)", ylabel=label("Mass", "ug m-3"), title=title)
-    return tidy(ax, legend=below.any())
+    return tidy(ax, legend=bool(below.any()))
 
 
 def box_oa_per_co(result: BoxResult, *, ax: Axes | None = None) -> Axes:

@@ -53,7 +53,7 @@ def compare_results(results: dict[str, Any], reference: str) -> xr.Dataset:
         change = 100 * (data[quantity] - base) / abs(base.where(base != 0))
         data[quantity + CHANGE] = change.assign_attrs(units="%")
     data["closure"] = "case", [summary["closure"] for summary in summaries]
-    attrs = [{} if is_box else result.budget.attrs for result in results.values()]
+    attrs: list[Any] = [{} if is_box else result.budget.attrs for result in results.values()]
     described = {
         "mechanism": [summary["mechanism"] for summary in summaries],
         "period": [period_text(summary) for summary in summaries],
@@ -97,7 +97,9 @@ def _figures(comparison: xr.Dataset) -> Iterator[tuple[str, str, str, float | No
 def as_document(comparison: xr.Dataset) -> dict[str, Any]:
     keys = ("mechanism", "period", "grid", "closure")
     columns = [comparison[key].to_numpy().tolist() for key in ("case", *keys)]
-    cases = {name: dict(zip(keys, row)) | {"groups": {}} for name, *row in zip(*columns)}
+    cases: dict[str, Any] = {
+        name: dict(zip(keys, row)) | {"groups": {}} for name, *row in zip(*columns)
+    }
     for case, group, quantity, value, change in _figures(comparison):
         cases[case]["groups"].setdefault(group, {}).update(
             {quantity: value, quantity + CHANGE: change}
@@ -118,7 +120,6 @@ def as_tables(comparison: xr.Dataset) -> list[Table]:
         rows.setdefault(group, {}).setdefault(case, [case]).extend([value, shown])
     header = ["", *(text for name in _quantities(comparison) for text in (heading(name), "%"))]
     tables = [Table(group, header, list(cases.values())) for group, cases in rows.items()]
-    tables[
-        -1
-    ].note = f"\nChanges are from {reference}. Every budget closes to {float(comparison['closure'].max()):.1e}."
+    closure = float(comparison["closure"].max())
+    tables[-1].note = f"\nChanges are from {reference}. Every budget closes to {closure:.1e}."
     return tables

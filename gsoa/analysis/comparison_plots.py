@@ -68,10 +68,10 @@ def station_scatter(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     limits = np.array([max(both[both > 0].min(initial=high / 10) / 1.5, 1e-3 * high), high])
     for season, shade in SEASON_COLOURS.items():
         if (chosen := pairs["sample_season"].to_numpy() == season).any():
-            points = (
+            x, y = (
                 pairs[name].to_numpy()[chosen].clip(limits[0]) for name in ("observed", "modelled")
             )
-            ax.scatter(*points, s=9, color=shade, alpha=0.7, linewidths=0, label=season)
+            ax.scatter(x, y, s=9, color=shade, alpha=0.7, linewidths=0, label=season)
     for ratio, style in ((1, "-"), (2, ":"), (0.5, ":")):
         ax.plot(limits, ratio * limits, style, color="0.2", linewidth=0.8)
     ax.set(xscale="log", yscale="log", xlim=limits, ylim=limits, aspect="equal")
@@ -81,12 +81,8 @@ def station_scatter(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     )
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    whole = pairs.sel(season="all")
-    ax.set_title(
-        f"Bias {float(whole['normalised_bias']):+.0f} %, r = {float(whole['correlation']):.2f}".replace(
-            "-", "−"
-        )
-    )
+    bias, r = (float(pairs[name].sel(season="all")) for name in ("normalised_bias", "correlation"))
+    ax.set_title(f"Bias {bias:+.0f} %, r = {r:.2f}".replace("-", "−"))
     ax.legend(frameon=False, fontsize="small", markerscale=2, handletextpad=0, loc="upper left")
     return tidy(ax)
 
@@ -100,7 +96,14 @@ def station_map(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     ) / np.bincount(site.ravel())
     frame_map(ax)
     dots = ax.scatter(
-        *places, c=bias, s=42, edgecolors="0.2", linewidths=0.5, zorder=3, **shading(bias, True)
+        places[0],
+        places[1],
+        c=bias,
+        s=42,
+        edgecolors="0.2",
+        linewidths=0.5,
+        zorder=3,
+        **shading(bias, True),
     )
     (west, south), (east, north) = places.min(axis=1) - MARGIN, places.max(axis=1) + MARGIN
     ax.set(xlim=(west, east), ylim=(south, north), title="Mean bias at each station")

@@ -1,6 +1,7 @@
 """A run against surface stations."""
 
 import warnings
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -36,6 +37,7 @@ def evaluate(
     any_year: bool = False,
     date_order: str | None = None,
     units: str | None = None,
+    exclude: Sequence[str] = (),
 ) -> xr.Dataset:
     """`observed` and `modelled` on (sample), and their statistics on (season).
 
@@ -45,11 +47,12 @@ def evaluate(
     result = open_run(run)
     if not isinstance(result, Result):
         raise InputError(f"{run} is a box run, which has no stations. Name a global run.")
-    table, fields = read_observations(Path(observations), date_order, units), result.fields
+    table, fields = read_observations(Path(observations), date_order, units, exclude), result.fields
     for name in (table.quantity, *["air_density"] * table.per_standard_volume):
         if name not in fields:
             raise InputError(
-                f"{result.path} has no {name}. Run an organic mechanism with it among output.variables."
+                f"{result.path} has no {name}. "
+                "Run an organic mechanism with it among output.variables."
             )
     surface = fields[table.quantity].isel(lev=0).to_numpy().astype(float)
     if table.per_standard_volume:
@@ -82,7 +85,7 @@ def evaluate(
         for (name, unit), row in zip(STATISTICS.items(), figures.T)
     }
     described = {
-        "site": [table.sites[n] for n in used],
+        "site": table.sites[used],
         "lat": table.lat[used],
         "lon": (table.lon[used] + 180) % 360 - 180,
         "time": np.array(middles, "datetime64[s]"),
@@ -181,8 +184,10 @@ def as_table(pairs: xr.Dataset) -> Table:
         name.replace("_", " ") + f"\n{unit}" * (unit != "1") for name, unit in STATISTICS.items()
     ]
     return Table(
-        f"{document['mechanism']} against observed {document['quantity']} at {len(np.unique(pairs['site']))} sites",
+        f"{document['mechanism']} against observed {document['quantity']} at "
+        f"{len(np.unique(pairs['site']))} sites",
         ["season", *header],
         [[season, *row.values()] for season, row in document["seasons"].items()],
-        f"Left out: {document['missing']} missing values, and {document['outside_the_run']} outside the run.",
+        f"Left out: {document['missing']} missing values, and "
+        f"{document['outside_the_run']} outside the run.",
     )

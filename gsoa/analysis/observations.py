@@ -1,6 +1,8 @@
 """A table of organic aerosol at surface stations."""
 
 import re
+import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -8,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from gsoa.base.arrays import Array
-from gsoa.base.errors import InputError
+from gsoa.base.errors import InputError, suggest
 from gsoa.base.units import factor, normalised, without_carbon
 from gsoa.forcing.measurements import Column, Measurements, folded, read_measurements
 from gsoa.forcing.notation import Span, month_of
@@ -17,6 +19,7 @@ VALUE_NAMES = {
     "OC": ("OC", "organic carbon", "OCf"),
     "OA": ("OA", "OM", "organic aerosol", "organic matter"),
 }
+LEAST_PLACED = 2 / 3  # of the rows
 PLAUSIBLE = (-5.0, 5000.0)  # µg m-3; subtracting a blank can leave a small negative value
 
 
@@ -25,13 +28,15 @@ class Observations:
     quantity: str  # "OC" or "OA"
     per_standard_volume: bool
     values: Array  # µg m-3, NaN where missing
-    sites: list[str]
+    sites: Array
     lat: Array
     lon: Array
     spans: list[Span]
 
 
-def read_observations(path: Path, date_order: str | None, units: str | None) -> Observations:
+def read_observations(
+    path: Path, date_order: str | None, units: str | None, exclude: Sequence[str]
+) -> Observations:
     table = read_measurements(path)
     quantity, column = _value_column(table)
     text = normalised(units or column.units)
@@ -43,21 +48,44 @@ def read_observations(path: Path, date_order: str | None, units: str | None) -> 
             "'OC (ugC/m3)' or 'OA (ug/m3)', or give the unit with --units."
         )
     values = _within(table, column, table.numbers(column) * scale, *PLAUSIBLE)
-    present = ~np.isnan(values)
     lat, lon = (
-        table.require(names) for names in (["latitude", "lat"], ["longitude", "lon", "long"])
+        table.numbers(place, flags=False) * (-1 if place.units[-1:] in ("W", "S") else 1)
+        for place in map(table.require, (["latitude", "lat"], ["longitude", "lon", "long"]))
     )
-    places = []
-    for place, limits in ((lat, (-90, 90)), (lon, (-180, 360))):
-        degrees = table.numbers(place, flags=False) * (-1 if place.units[-1:] in ("W", "S") else 1)
-        places.append(
-            _within(table, place, np.where(present, np.nan_to_num(degrees, nan=np.inf), 0), *limits)
-        )
     site = table.find(["site", "station", "site code", "site id", "name", "id"])
-    sites = site.cells if site else [f"{a:g}, {b:g}" for a, b in zip(*places)]
+    sites = np.array(site.cells if site else [f"{a:g}, {b:g}" for a, b in zip(lat, lon)])
+    for name in set(exclude) - set(sites):
+        raise InputError(
+            f"{path} has no site {name!r} to exclude. {suggest(name, np.unique(sites).tolist())}"
+        )
+    kept = ~np.isin(sites, list(exclude))
+    kept[kept] = _on_earth(path, sites[kept], lat[kept], lon[kept])
+    spans = [span for span, keep in zip(_spans(table, date_order), kept) if keep]
     return Observations(
-        quantity, standard != text, values, sites, *places, _spans(table, date_order)
-    )  # type: ignore[call-arg]
+        quantity, standard != text, values[kept], sites[kept], lat[kept], lon[kept], spans
+    )
+
+
+def _on_earth(path: Path, sites: Array, lat: Array, lon: Array) -> Array:
+    """A few rows without a possible place are left out, with a warning."""
+    placed = (np.abs(lat) <= 90) & (lon >= -180) & (lon <= 360)
+    if placed.all():
+        return placed
+    first = int(np.argmin(placed))
+    example = f"latitude {lat[first]:g}, longitude {lon[first]:g}"
+    if placed.mean() < LEAST_PLACED:
+        raise InputError(
+            f"{path}: many rows lie at no place on Earth, such as {example}. Are the two swapped?"
+        )
+    text = (
+        f"Left out, at no place on Earth (such as {example}): "
+        f"{', '.join(np.unique(sites[~placed]))}."
+    )
+    offset = np.abs((lon - np.median(lon[placed]) + 180) % 360 - 180)
+    if 0 < len(far := np.unique(sites[placed & (offset > 90)])) <= 10:
+        text += f" Far from all others, and so perhaps wrong too: {', '.join(far)}; see --exclude."
+    warnings.warn(text, stacklevel=4)
+    return placed
 
 
 def _value_column(table: Measurements) -> tuple[str, Column]:

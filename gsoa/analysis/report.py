@@ -1,7 +1,7 @@
 """One HTML page for a run or a study. It holds its own images, and runs no script."""
 
 import base64
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from html import escape
 from pathlib import Path
@@ -51,7 +51,8 @@ def write_report(folder: Path, out: Path) -> Path:
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>{escape(title)}</title><style>{style}</style></head><body>\n"
         + "\n".join(parts)
-        + f"\n<footer>Made by gsoa {__version__}. Coastlines: Natural Earth.</footer></body></html>\n",
+        + f"\n<footer>Made by gsoa {__version__}. Coastlines: "
+        "Natural Earth.</footer></body></html>\n",
     )
     return out
 
@@ -70,7 +71,7 @@ def _tables(tables: Iterable[Table], folded_as: str | None = None) -> str:
 
 
 def _figures(
-    drawings: dict[str, Callable[..., Any]],
+    drawings: Mapping[str, Callable[..., Any]],
     size: tuple[float, float] = SIZE,
     captions: bool = False,
 ) -> str:
@@ -84,7 +85,8 @@ def _figures(
             continue
         caption = f"<figcaption>{escape(name)}</figcaption>" * captions
         figures.append(
-            f'<figure>{caption}<img alt="{escape(name)}" src="data:image/png;base64,{data}"></figure>'
+            f'<figure>{caption}<img alt="{escape(name)}" '
+            f'src="data:image/png;base64,{data}"></figure>'
         )
     return f'<div class="figures">{"".join(figures)}</div>{"".join(notes)}'
 
@@ -156,7 +158,10 @@ def _study(folder: Path, results: dict[str, Any], reference: str) -> Iterator[st
     comparison, base = compare_results(results, reference), results[reference]
     for kind in ("period", "grid"):
         if len(distinct := dict.fromkeys(comparison[kind].to_numpy().tolist())) > 1:
-            yield f'<p class="notice">The {kind}s of the cases differ: {escape("; ".join(distinct))}.</p>'
+            yield (
+                f'<p class="notice">The {kind}s of the cases differ: '
+                f"{escape('; '.join(distinct))}.</p>"
+            )
     tables = as_tables(comparison)
     yield _heading(f"Cases against {reference}")
     yield _tables(tables[:3])

@@ -44,7 +44,7 @@ class YieldFit:
         return Table("", ["C*\nug/m3", "mass yield", "standard error"], rows, note, 0).as_text()
 
     def fragment(self, parent: str, pathway: str, mechanism: str | None = None) -> str:
-        """TOML for a mechanism file to include. With `mechanism`, it is that scheme with these yields."""
+        """TOML for a mechanism to include; with `mechanism`, that scheme with these yields."""
         if not re.fullmatch(r"[A-Za-z]\w{0,40}", parent, re.ASCII):
             raise InputError(
                 f"The parent cannot be {parent!r}. Give a name of letters, digits and _."
@@ -143,7 +143,8 @@ def _points(table: Measurements) -> tuple[Array, Array, Array]:
         observed = loading / np.maximum(read(["reacted", "dHC", "ΔHC"], "ug/m3"), 1e-30)
     if np.nanmax(observed, initial=0) > 3:
         raise InputError(
-            f"{table.path}: a yield is {np.nanmax(observed):g}. If it is in per cent, head it 'yield (%)'."
+            f"{table.path}: a yield is {np.nanmax(observed):g}. "
+            "If it is in per cent, head it 'yield (%)'."
         )
     names = ["T", "temperature"]
     kelvin = read(names, "K") if table.find(names) else np.full(len(loading), REFERENCE_K)

@@ -145,7 +145,8 @@ def _air(box: Box, signals: Signals) -> dict[str, Array]:
         if values.min() < low or values.max() > high:
             worst = values.min() if values.min() < low else values.max()
             raise InputError(
-                f"{key} comes to {worst:g} {quantity.units}, outside {low:g} to {high:g}. Check its units."
+                f"{key} comes to {worst:g} {quantity.units}, outside {low:g} to {high:g}. "
+                "Check its units."
             )
         air[name] = values
     return air

@@ -40,8 +40,9 @@ def with_precursors(document: dict[str, Any], path: Path) -> dict[str, Any]:
         if c.name not in table.used and c.name.lower() not in ("note", "source")
     ]
     if unknown or not rates or not yields:
+        cause = f"the unknown column {unknown[0]!r}" if unknown else "no rate or no yield"
         raise InputError(
-            f"{path} has {f'the unknown column {unknown[0]!r}' if unknown else 'no rate or no yield'}. Give name, "
+            f"{path} has {cause}. Give name, "
             "molar_mass, kOH, kO3 or kNO3, and alpha1, cstar1, alpha2, cstar2 and so on."
         )
     parent_group = np.ravel(with_templates(document, {"like": template}, "").get("groups", "SOA"))[

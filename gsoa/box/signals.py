@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -55,7 +56,8 @@ class Signals:
             and not self._rows[0] - 1e-9 <= first < first + hours <= self._rows[-1] + 1e-9
         ):
             raise InputError(
-                f"{box.table} covers the hours {self._rows[0]:g} to {self._rows[-1]:g}, and the case "
+                f"{box.table} covers the hours {self._rows[0]:g} to {self._rows[-1]:g}, "
+                "and the case "
                 f"{first:g} to {first + hours:g}. Change box.start_hour or box.hours."
             )
         steps = int(np.ceil(hours * 60 / box.step_minutes - 1e-9))
@@ -82,7 +84,8 @@ class Signals:
             for cell in column.cells
         ):
             raise InputError(
-                f"{table.path}: {column.name} has no unit. Head it '{column.name} (h)', (min) or (s)."
+                f"{table.path}: {column.name} has no unit. "
+                f"Head it '{column.name} (h)', (min) or (s)."
             )
         else:
             hours = self._dated(table, column)
@@ -151,7 +154,7 @@ class Signals:
             table.refuse(
                 column, position, "nothing is measured at that end of the run. Shorten the run"
             )
-        for before, after in zip(known[:-1], known[1:]):
+        for before, after in pairwise(known):
             minutes = 60 * (rows[after] - rows[before])
             is_gap = after > before + 1 or minutes > 60 * 1.5 * usual
             if is_gap and rows[after] > self.hours[0] and rows[before] < self.hours[-1]:
@@ -163,7 +166,8 @@ class Signals:
                         "box.longest_gap_minutes to bridge it with a straight line",
                     )
                 self.notes.append(
-                    f"Warning: {column.name} is bridged from hour {rows[before]:g} to {rows[after]:g}."
+                    f"Warning: {column.name} is bridged from hour {rows[before]:g} to "
+                    f"{rows[after]:g}."
                 )
         return np.interp(self.hours, rows[known], values[known])
 

@@ -108,7 +108,7 @@ class Cell:
         self.booked[f"{term}_loss"] += np.maximum(-change, 0)
 
     def _kept_share(self, now: int) -> float:
-        """Of the air under the lid, that which was there a step ago. A falling lid changes nothing."""
+        """The share of the air that was under the lid a step ago; all of it if the lid falls."""
         return (
             min(self.air["PBL"][now - 2] / self.air["PBL"][now], 1.0) if "PBL" in self.air else 1.0
         )
@@ -120,7 +120,7 @@ class Cell:
         )
 
     def _emit_primary(self, now: int) -> None:
-        """The rise of measured POA (Dzepina et al. 2009, Eq. 16), with the vapours that go with it."""
+        """The rise of measured POA (Dzepina et al. 2009, Eq. 16), with its vapours."""
         if "POA" not in self.air or not (measured := self.air["POA"][now]):
             return
         earlier = (

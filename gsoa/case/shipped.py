@@ -25,7 +25,7 @@ def headline(path: Path) -> str:
 
 def standalone_copies(path: Path) -> dict[str, str]:
     """The text of a shipped file and of those that it names, as they would lie in one folder."""
-    text, copies = path.read_text(encoding="utf-8"), {}
+    text, copies = path.read_text(encoding="utf-8"), dict[str, str]()
     for reference in re.findall(r'^(?:base|table|precursors) = "([^"]+)"', text, re.MULTILINE):
         copies |= standalone_copies(path.parent / reference)
         text = text.replace(f'"{reference}"', f'"{Path(reference).name}"')

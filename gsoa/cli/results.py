@@ -75,6 +75,9 @@ def evaluate(
     units: Annotated[
         str | None, flag("--units", "Where the table states none, such as ug/m3.", "UNITS")
     ] = None,
+    exclude: Annotated[
+        list[str] | None, flag("--exclude", "Leave out a site; may be repeated.", "SITE")
+    ] = None,
 ) -> None:
     """Compare a run with surface stations."""
     from gsoa.analysis.evaluate import as_document, as_table
@@ -83,12 +86,18 @@ def evaluate(
 
     with _plain_warnings():
         pairs = gsoa.evaluate(
-            run, observations, any_year=any_year, date_order=date_order, units=units
+            run,
+            observations,
+            any_year=any_year,
+            date_order=date_order,
+            units=units,
+            exclude=exclude or (),
         )
     show(layout, [as_table(pairs)], as_table(pairs), as_document(pairs))
     try:
         say(
-            f"The scatter plot and the map are in {save_evaluation(pairs, plot or run / 'evaluation.png')}"
+            "The scatter plot and the map are in "
+            f"{save_evaluation(pairs, plot or run / 'evaluation.png')}"
         )
     except OSError:
         if plot:

@@ -155,7 +155,7 @@ def _document(reference: str) -> dict[str, Any]:
         remedy = suggest(reference, BUILT_IN)
         raise InputError(f"inputs.catalog: there is no built-in catalog {reference!r}. {remedy}")
     path = BUILT_IN[reference] if is_name(reference) else Path(reference)
-    document = {"format_version": FORMAT_VERSION} | read_toml(path)
+    document: dict[str, Any] = {"format_version": FORMAT_VERSION} | read_toml(path)
     inputs = document.get("inputs")  # entries may be pasted from a case as they are
     if isinstance(inputs, dict) and list(inputs) == ["fields"] and "fields" not in document:
         document["fields"] = document.pop("inputs")["fields"]

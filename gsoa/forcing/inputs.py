@@ -203,7 +203,7 @@ class Inputs:
         return max(start, self.period[0]), min(start + self.interval, self.period[1])
 
     def weather(self, moment: datetime, before: Weather | None = None) -> Weather:
-        """The interval that holds `moment`. It depends on the time alone, which keeps resumes exact."""
+        """The interval that holds `moment`. Only the time decides it, so resumes are exact."""
         start, end = self._span(moment)
         if start == self.period[0]:
             return Weather(self.plan, start, end, None)

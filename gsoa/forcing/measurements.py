@@ -132,7 +132,7 @@ def _is_data(row: Sequence[str]) -> bool:
 
 
 def _regularity(option: tuple[str, list[tuple[int, list[str]]]]) -> int:
-    """How many rows of data share one width with a header. Of equals, the earlier separator wins."""
+    """How many rows of data share one width with a header. Of equals, the first wins."""
     rows = [row for _, row in option[1][:500]]
     headers = {len(row) for row in rows if not _is_data(row)}
     widths = Counter(len(row) for row in rows if _is_data(row))
@@ -171,7 +171,8 @@ def _delimited(path: Path, rows: list[tuple[int, list[str]]], separator: str) ->
     for line, row in body:
         if any(row[len(header) :]) or len(row) < len([*filter(None, header)]):
             raise InputError(
-                f"{path}, line {line}: {len(row)} cells stand under {len(header)} headings. Mend the "
+                f"{path}, line {line}: "
+                f"{len(row)} cells stand under {len(header)} headings. Mend the "
                 "row; numbers with a decimal comma need quotes or another separator."
             )
     columns = []

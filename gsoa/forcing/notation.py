@@ -23,8 +23,9 @@ MISSING_WORDS = {
 FLAG = re.compile(r"-(9{2,}|8{3,}|7{3,})(\.[09]*)?")
 PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 MONTH_NAMES = (
-    "jan ene gen", "feb fev", "mar mrz mrt maa maer", "apr avr abr", "may mai mag mei", "jun juin giu",
-    "jul juil lug", "aug aou ago", "sep set", "oct okt ott out", "nov", "dec dez dic",
+    "jan ene gen", "feb fev", "mar mrz mrt maa maer", "apr avr abr", "may mai mag mei",
+    "jun juin giu", "jul juil lug", "aug aou ago", "sep set", "oct okt ott out", "nov",
+    "dec dez dic",
 )  # fmt: skip
 SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 CLOCK = re.compile(

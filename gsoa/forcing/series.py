@@ -106,11 +106,11 @@ class Series:
     def _check_gaps(self, values: Array, record: Record, levels: Levels | None) -> None:
         missing = np.isnan(values)
         if levels is not None and not missing.all():
-            reported = ~missing.all(axis=(1, 2))
+            reported = ~missing.all(axis=(1, 2), keepdims=True)
             ordered = missing[levels.order]
             from_the_bottom = np.logical_and.accumulate(ordered, axis=0)[np.argsort(levels.order)]
             pressure = np.where(levels.b == 0, levels.a, 0)[np.argsort(levels.order)]
-            missing &= reported[:, None, None]
+            missing &= reported
             if missing.any():
                 buried = pressure[:, None, None] > self._ground_pressure(record) - GROUND_MARGIN_PA
                 missing &= ~(buried & from_the_bottom)

@@ -79,7 +79,7 @@ class Feed(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Mechanism:
-    """A chemical scheme. `name`, `description`, `species`, `groups` and `aerosol_yield` are public."""
+    """A scheme. `name`, `description`, `species`, `groups` and `aerosol_yield` are public."""
 
     name: str
     description: str

@@ -46,7 +46,7 @@ def disk_needed(model: Model) -> float:
 
 
 def describe(model: Model, thorough: bool = False) -> str:
-    """Check the inputs' values, and list the inputs and the needs. Problems are noted, not raised."""
+    """Check the inputs' values, and list them with the needs. Problems are only noted."""
     case, inputs = model.case, model.inputs
     inputs.check_values(math.inf if thorough else VALUES_SCANNED)
     with inputs.noting_problems():
@@ -57,7 +57,10 @@ def describe(model: Model, thorough: bool = False) -> str:
         f"{case.grid.levels}, from {case.time.start} to {end_time(case)} after spin-up from "
         f"{spinup_start(case)}, in steps of {model.setup.step_s / 60:g} min"
     )
-    needs = f"Needs about {size_text(memory_needed(model))} of memory and {size_text(disk_needed(model))} of disk."
+    needs = (
+        f"Needs about {size_text(memory_needed(model))} of memory and "
+        f"{size_text(disk_needed(model))} of disk."
+    )
     tables = [table.as_text() for table in input_tables(model)]
     return "\n\n".join([heading, *tables, "\n".join([needs, *notices(model)])])
 
@@ -82,6 +85,7 @@ def refuse_if_too_large(model: Model, folder: Path, resuming: bool) -> None:
     )
     if not resuming and (needed := disk_needed(model)) > (free := shutil.disk_usage(existing).free):
         raise InputError(
-            f"The run needs about {size_text(needed)} of disk, and {existing} has {size_text(free)} "
+            f"The run needs about {size_text(needed)} of disk, and {existing} has "
+            f"{size_text(free)} "
             "free. Make room, or choose fewer output.variables."
         )

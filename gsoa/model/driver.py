@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import closing
 from datetime import datetime, timedelta
@@ -34,7 +34,7 @@ class Driver:
         self.step, self.start, self.end = step_length(case), case.time.start, end_time(case)
         self.ledger, self.recorder = Ledger(model), Recorder(model)
         self.identity = model.identity()
-        self.seconds: Counter[str] = Counter()
+        self.seconds: dict[str, float] = defaultdict(float)
         self.attrs = {
             "mechanism": model.mechanism.name,
             "resolution": case.grid.resolution,

@@ -55,14 +55,17 @@ def run(
         case = folder.case
     settled = settle(case, days, overrides)
     folder.refuse_if_taken(resume or overwrite, TAKEN)
-    with _threads(threads) as count, announcing_compilation(lambda: progress and say(COMPILING)):
-        with Model(settled, count) as model:
-            listing = describe(model)
-            refuse_problems(model)
-            refuse_if_too_large(model, folder.path, resume and folder.restart.exists())
-            with folder.locked():
-                folder.refuse_if_taken(resume or overwrite, TAKEN)
-                _run_in(folder, model, listing, resume, progress)
+    with (
+        _threads(threads) as count,
+        announcing_compilation(lambda: say(COMPILING) if progress else None),
+        Model(settled, count) as model,
+    ):
+        listing = describe(model)
+        refuse_problems(model)
+        refuse_if_too_large(model, folder.path, resume and folder.restart.exists())
+        with folder.locked():
+            folder.refuse_if_taken(resume or overwrite, TAKEN)
+            _run_in(folder, model, listing, resume, progress)
     from gsoa.storage.result import Result  # xarray is slow to import, and a run starts without it
 
     return Result(folder.path)

@@ -1,4 +1,4 @@
-"""Absorptive equilibrium (Pankow 1994) and Wilson's activity coefficients, for a vector of cells."""
+"""Absorptive equilibrium (Pankow 1994) and Wilson's activity coefficients. Lanes are cells."""
 
 from gsoa.base.arrays import Array
 from gsoa.base.jit import inlined

@@ -76,7 +76,7 @@ WATER_MOBILITY = _mobility(WATER_G_PER_MOL)
 
 
 class DepositionVelocities:
-    """m s-1 on (class, column). Species with equal properties share a class; class 0 stays aloft."""
+    """m s-1 on (class, column). Like species share a class, and class 0 stays aloft."""
 
     needs = (
         *("T2M", "USTAR", "HFLUX", "SWGDN", "cos_zenith", "PS", "density", "height", "Z0M"),

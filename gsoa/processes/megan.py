@@ -1,4 +1,4 @@
-"""MEGAN's activity factors in the form of Pye et al. (2010, Eq. 1), after Guenther et al. (2006)."""
+"""MEGAN's activity factors as in Pye et al. (2010, Eq. 1), after Guenther et al. (2006)."""
 
 import math
 from typing import NamedTuple

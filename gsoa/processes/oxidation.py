@@ -219,7 +219,7 @@ def _oxidise_columns(
 def _add_up_rates(r: Reactions, work: Array) -> None:
     """For each loss, and for each parent. The terms of either follow one another."""
     of_loss = of_parent = splat(work, 0.0)
-    last_loss = last_parent = -1
+    last_loss = last_parent = np.int64(-1)
     for n in range(len(r.terms)):
         loss, parent = np.int64(r.terms[n, 2]), np.int64(r.terms[n, 3])
         rate = load(work, (FACTORS, r.terms[n, 0], 0)) * load(work, (AGENTS, r.terms[n, 1], 0))

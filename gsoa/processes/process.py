@@ -20,7 +20,7 @@ class Fields(Protocol):
 @dataclass(frozen=True)
 class Setup:
     mechanism: Mechanism
-    dtype: type
+    dtype: Any  # of the tracers
     levels: int
     area: Array  # m2 of each column; their number is a multiple of the vector width
     step_s: float

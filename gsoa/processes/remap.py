@@ -7,7 +7,7 @@ A parabola is held by its Bernstein coefficients: its two edge values and a cont
 them. A piece is a sum of these with positive weights, so no result can be negative.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -69,7 +69,7 @@ def _wrapped(cell: int, count: int) -> int:
 
 
 @inlined
-def _departure(air: Array, count: int, face: int, flux: float) -> tuple[int, float]:
+def _departure(air: Any, count: int, face: int, flux: float) -> tuple[int, float]:
     """The cell, and the share of the way through it, where the air now at `face` began."""
     if flux > 0:
         cell = face - 1

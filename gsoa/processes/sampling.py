@@ -8,7 +8,17 @@ from numba import prange
 from gsoa.base.arrays import Array, aligned_zeros
 from gsoa.base.constants import TRACER_UNIT, UG_PER_KG
 from gsoa.base.jit import helper, kernel
-from gsoa.processes.lanes import add_to, any_lane, load, store, where, width
+from gsoa.processes.lanes import (
+    add_to,
+    any_lane,
+    load,
+    maximum,
+    prefetch,
+    splat,
+    store,
+    where,
+    width,
+)
 from gsoa.processes.process import Fields, Process, Setup, State
 
 # In TRACER_UNIT. Products of numbers above these stay clear of the slow subnormal range.
@@ -75,16 +85,20 @@ def _sample_column(
     tropospheric: Array,
     concentration: Array,
 ) -> None:
-    for level in range(len(air)):
-        for slot in range(0, q.shape[1], width(q)):
+    for slot in range(0, q.shape[1], width(q)):
+        whole = lower = splat(q, 0.0)
+        for level in range(len(air)):
             value = load(q, (level, slot))
             # A negative value or a NaN would be a fault, so it is left to be found.
-            tiny = where(value < smallest, value, 0.0)
+            tiny = maximum(where(value < smallest, value, 0.0), 0.0)
             if any_lane(tiny > 0.0):
-                tiny = where(tiny > 0.0, tiny, 0.0)
                 add_to(flushed, (slot,), tiny * air[level])
                 value -= tiny
                 store(q, (level, slot), value)
+            prefetch(q, (level + len(air), slot))
+            prefetch(concentration, (level + len(air), slot))
             add_to(concentration, (level, slot), value * weight[level])
-            add_to(burden, (slot,), value * air[level])
-            add_to(tropospheric, (slot,), value * (air[level] * below[level]))
+            whole += value * air[level]
+            lower += value * (air[level] * below[level])
+        add_to(burden, (slot,), whole)
+        add_to(tropospheric, (slot,), lower)

@@ -41,7 +41,9 @@ def overview(summary: dict[str, Any]) -> list[Table]:
     title = f"{summary['mechanism']}, {period_text(summary)}"
     note = f"Every species' budget closes to {summary['closure']:.1e}."
     if summary.get("box"):
-        return [_table(title, summary["groups"], BOX_FIGURES, note)]
+        main = ("OA", "SOA", *summary["components"])
+        rows = {name: row for name, row in summary["groups"].items() if name in main}
+        return [_table(title, rows or summary["groups"], BOX_FIGURES, note)]
     if not summary["complete"]:
         title += " (unfinished)"
     if summary.get("modern_carbon_fraction") is not None:
@@ -52,9 +54,9 @@ def overview(summary: dict[str, Any]) -> list[Table]:
 
 def details(summary: dict[str, Any]) -> list[Table]:
     if summary.get("box"):
-        return []
-    quantities = ("emission", "production", "chemical_loss", "condensation", "evaporation")
-    quantities += ("wet_deposition", "dry_deposition", "burden")
+        return [_table("All groups", summary["groups"], BOX_FIGURES)]
+    changes = ("emission", "production", "chemical_loss", "condensation", "evaporation")
+    quantities = (*changes, "wet_deposition", "dry_deposition", "burden")
     sources = list(dict.fromkeys(name for row in summary["emissions"].values() for name in row))
     emissions = [[name, *map(row.get, sources)] for name, row in summary["emissions"].items()]
     ways = list(dict.fromkeys(name for row in summary["pathways"].values() for name in row))

@@ -88,12 +88,19 @@ class BoxResult(_Opened):
     @cached_property
     def summary(self) -> dict[str, Any]:  # type: ignore[override]
         """Each group's mean, greatest and last concentration in µg m-3."""
-        fields, times = self.fields, np.datetime_as_string(self.fields["time"].to_numpy(), "s")
-        groups = {str(name): fields[name].to_numpy() for name in np.array(fields.get("group", []))}
+        fields, hours = self.fields, self.fields["hour"].to_numpy()
+        names = np.array(fields.get("group", [])).tolist()
+        leading = [
+            name
+            for name in ("OA", "POA", "SOA", *fields.attrs["components"].split())
+            if name in names
+        ]
+        groups = {name: fields[name].to_numpy() for name in (*leading, *sorted(names))}
         return {
             "mechanism": fields.attrs["mechanism"],
-            "start": str(times[0]),
-            "end": str(times[-1]),
+            "start": f"hour {hours[0]:g}",
+            "end": f"{hours[-1]:g}",
+            "components": fields.attrs["components"].split(),
             "box": True,
             "closure": float(fields.attrs["closure"]),
             "groups": {

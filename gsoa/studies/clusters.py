@@ -8,6 +8,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import dask
 from distributed import Client, LocalCluster
 
 from gsoa.base.cores import granted_cores, granted_memory_bytes
@@ -26,6 +27,16 @@ QUEUES = {
 }
 MOST_JOBS = 20  # unless `workers` says otherwise
 LOOPBACK = "127.0.0.1"
+# By default dask makes the allocator return every freed array to the system, and profiles its
+# workers a hundred times a second. Both cost a run time.
+QUIET_WORKERS = {
+    "distributed.nanny.pre-spawn-environ": {"OMP_NUM_THREADS": 1, "OPENBLAS_NUM_THREADS": 1},
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.tick.limit": "1h",
+}
 
 
 @contextmanager
@@ -38,6 +49,7 @@ def local_client(
     count = max(min(workers or fitting, cases), 1)
     with (
         _without_main_script(),
+        dask.config.set(QUIET_WORKERS),
         LocalCluster(
             n_workers=count,
             threads_per_worker=1,
