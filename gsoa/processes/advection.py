@@ -16,7 +16,7 @@ from gsoa.processes.remap import Workspace, edge_weights, remap, remap_to_neighb
 
 EAST, NORTH, UP = 0, 1, 2
 MOST_AIR_LOST = 0.75  # of a cell, in one sweep
-EVEN_EDGE_WEIGHTS = np.array([-1, 7, 7, -1]) / 12
+EVEN_EDGE_WEIGHTS = np.array([1, -8, 37, 37, -8, 1]) / 60
 
 
 class Schedule(NamedTuple):
@@ -48,8 +48,8 @@ class Advection(Process):
         self._shape = (setup.levels, *cells.shape)
         self._edges = [
             setup.cast(np.tile(EVEN_EDGE_WEIGHTS, (len(cells.lon) + 1, 1))),
-            setup.cast(edge_weights(np.diff(cells.lat_bounds)[:, 0])),
-            setup.cast(edge_weights(-np.diff(layers.reference_edges))),
+            setup.cast(edge_weights(np.diff(cells.lat_bounds)[:, 0], reach=3)),
+            setup.cast(edge_weights(-np.diff(layers.reference_edges), reach=2)),
         ]
         threads, longest = setup.threads, 16 * (max(self._shape) // 16 + 3)
         self._work = Workspace(
@@ -150,9 +150,9 @@ def _sweep_part(
         work.flux[count] = work.flux[0]  # the same face on a circle, and nothing at a wall
         first = (j * lons + i) * levels + k
         if split(work, count):
-            remap_to_neighbours(q, first, stride, count, axis == EAST, ahead, edges, work.splits)
+            remap_to_neighbours(q, first, stride, count, ahead, edges, work.splits)
         else:
-            remap(q, first, stride, count, axis == EAST, ahead, edges, work, trace(work, count))
+            remap(q, first, stride, count, ahead, edges, work, trace(work, count))
         for n in range(count):
             cells[np.uint64(cell + n * apart)] = work.air[n] + work.flux[n] - work.flux[n + 1]
 

@@ -1,5 +1,7 @@
 """The piecewise parabolic method (Colella and Woodward 1984) along one line of cells.
 
+Edge values are of sixth order along the horizontal axes, where a plume is few cells wide.
+
 The coordinate is the mass of air. Each face is traced back by the air that crosses it, however
 many cells that takes, and a cell's new content is the sum of the pieces between its two faces.
 
@@ -27,6 +29,8 @@ from gsoa.processes.lanes import (
     width,
 )
 
+Stencil = tuple[Vec, Vec, Vec, Vec, Vec, Vec]
+
 
 class Workspace(NamedTuple):
     """One thread's arrays."""
@@ -39,23 +43,23 @@ class Workspace(NamedTuple):
     splits: Array  # (10, cell): the weights of each cell's three pieces, and a row to work in
 
 
-def edge_weights(sizes: Array) -> Array:
-    """(face, 4): the weights of two cells on either side in the value at each face.
+def edge_weights(sizes: Array, reach: int) -> Array:
+    """(face, 6): the weights of three cells on either side in the value at each face.
 
-    They differentiate the polynomial through the cumulative mass, which is of fourth order on
-    uneven cells. Near an end, fewer cells take part.
+    They differentiate the polynomial through the cumulative mass of `reach` cells on either side,
+    which is of order 2 x reach on uneven cells too. Near an end, fewer cells take part.
     """
     count, edges = len(sizes), np.concatenate([[0], np.cumsum(sizes)])
-    weights = np.zeros((count + 1, 4))
+    weights = np.zeros((count + 1, 6))
     for face in range(1, count):
-        first, last = max(face - 2, 0), min(face + 2, count)
+        own = max(min(reach, face, count - face), 2)
+        first, last = max(face - own, 0), min(face + own, count)
         position = (edges[first : last + 1] - edges[face]) / sizes[face]
         powers = np.arange(1, last - first + 1)[:, None]
         means = np.diff(position**powers) / (powers * np.diff(position))
-        weights[face, first - face + 2 : last - face + 2] = np.linalg.solve(
-            means, powers[:, 0] == 1
-        )
-    weights[0, 2] = weights[count, 1] = 1
+        solved = np.linalg.solve(means, powers[:, 0] == 1)
+        weights[face, first - face + 3 : last - face + 3] = solved
+    weights[0, 3] = weights[count, 2] = 1
     return weights
 
 
@@ -118,11 +122,28 @@ def _between(value: Vec, one: Vec, other: Vec) -> Vec:
 
 
 @inlined
-def _edge(weights: Array, face: int, a: Vec, b: Vec, c: Vec, d: Vec) -> Vec:
-    value = (
-        weights[face, 0] * a + weights[face, 1] * b + weights[face, 2] * c + weights[face, 3] * d
+def _edge(weights: Array, face: int, near: Stencil) -> Vec:
+    behind = weights[face, 0] * near[0] + weights[face, 1] * near[1] + weights[face, 2] * near[2]
+    ahead = weights[face, 3] * near[3] + weights[face, 4] * near[4] + weights[face, 5] * near[5]
+    return _between(behind + ahead, near[2], near[3])
+
+
+@inlined
+def _first_stencil(q: Array, first: int, final: int, stride: int, slot: int) -> Stencil:
+    """The cells around a line's first face. At a wall, those from the far end have no weight."""
+    return (
+        load(q, (final - 2 * stride, slot)),
+        load(q, (final - stride, slot)),
+        load(q, (final, slot)),
+        load(q, (first, slot)),
+        load(q, (first + stride, slot)),
+        load(q, (first + 2 * stride, slot)),
     )
-    return _between(value, b, c)
+
+
+@inlined
+def _next_stencil(near: Stencil, new: Vec) -> Stencil:
+    return near[1], near[2], near[3], near[4], near[5], new
 
 
 @inlined
@@ -153,7 +174,7 @@ def split(work: Workspace, count: int) -> bool:
         air[cell], flux[cell + 1] = air[0] + abs(flux[count]), 0.0
     for cell in range(0, count, width(splits)):
         gain = load_as(splits, flux, (cell,)) - load_as(splits, flux, (cell + 1,))
-        store(splits, (9, cell + 1), (1 / 3) / (load_as(splits, air, (cell,)) + gain))
+        store(splits, (9, cell + 1), 1.0 / (3.0 * (load_as(splits, air, (cell,)) + gain)))
     splits[9, 0], splits[9, count + 1] = splits[9, count], splits[9, 1]
     for cell in range(0, count, width(splits)):
         mass, back = (
@@ -184,7 +205,6 @@ def remap_to_neighbours(
     first: int,
     stride: int,
     count: int,
-    periodic: bool,
     ahead: int,
     edges: Array,
     splits: Array,
@@ -192,21 +212,18 @@ def remap_to_neighbours(
     """As `remap`, in one pass, for a line that `split` has cut."""
     final = first + (count - 1) * stride
     for slot in range(0, q.shape[1], width(q)):
-        here, after = load(q, (first, slot)), load(q, (first + stride, slot))
-        last = load(q, (final, slot))
-        before, earlier = (last, load(q, (final - stride, slot))) if periodic else (here, here)
-        beyond, further = (here, after) if periodic else (last, last)
-        lower = _edge(edges, 0, earlier, before, here, after)
+        near = _first_stencil(q, first, final, stride, slot)
+        beyond, lower = near[3:], _edge(edges, 0, near)
         waiting = arriving = around = splat(q, 0.0)
         row = first
         for cell in range(count):
-            if cell + 2 < count:
-                later = load(q, (np.uint64(row + 2 * stride), slot))
-            else:
-                later, beyond = beyond, further
+            if cell + 3 < count:
+                near = _next_stencil(near, load(q, (np.uint64(row + 3 * stride), slot)))
+            else:  # the line's first cells, as they were
+                near, beyond = _next_stencil(near, beyond[0]), (beyond[1], beyond[2], beyond[2])
             prefetch(q, (np.uint64(row + ahead), slot))
-            upper = _edge(edges, cell + 1, before, here, after, later)
-            parabola = _parabola(lower, here, upper)
+            upper = _edge(edges, cell + 1, near)
+            parabola = _parabola(lower, near[2], upper)
             waiting += _piece(splits, 0, cell, parabola)
             if cell:
                 store(q, (np.uint64(row - stride), slot), waiting)
@@ -214,7 +231,7 @@ def remap_to_neighbours(
                 around = waiting
             waiting = arriving + _piece(splits, 3, cell, parabola)
             arriving = _piece(splits, 6, cell, parabola)
-            before, here, after, lower, row = here, after, later, upper, row + stride
+            lower, row = upper, row + stride
         store(q, (final, slot), waiting + around)
         add_to(q, (first, slot), arriving)
 
@@ -225,7 +242,6 @@ def remap(
     first: int,
     stride: int,
     count: int,
-    periodic: bool,
     ahead: int,
     edges: Array,
     work: Workspace,
@@ -238,22 +254,17 @@ def remap(
     places, weights, parabolas = work.places, work.weights, work.parabolas
     final = first + (count - 1) * stride
     for slot in range(0, q.shape[1], width(q)):
-        here, after = load(q, (first, slot)), load(q, (first + stride, slot))
-        before = load(q, (final, slot)) if periodic else here
-        earlier = load(q, (final - stride, slot)) if periodic else here
-        lower = _edge(edges, 0, earlier, before, here, after)
+        near = _first_stencil(q, first, final, stride, slot)
+        lower = _edge(edges, 0, near)
         for cell in range(count):
-            row = first + (cell + 2) * stride
-            if row > final:
-                row = row - count * stride if periodic else final
-            later = load(q, (row, slot))
+            near = _next_stencil(near, load(q, (first + _wrapped(cell + 3, count) * stride, slot)))
             prefetch(q, (first + cell * stride + ahead, slot))
-            upper = _edge(edges, cell + 1, before, here, after, later)
-            left, control, right = _parabola(lower, here, upper)
+            upper = _edge(edges, cell + 1, near)
+            left, control, right = _parabola(lower, near[2], upper)
             store(parabolas, (cell, 0, 0), left)
             store(parabolas, (cell, 1, 0), control)
             store(parabolas, (cell, 2, 0), right)
-            before, here, after, lower = here, after, later, upper
+            lower = upper
         total = splat(q, 0.0)
         for piece in range(pieces):
             source = places[piece, 0]
