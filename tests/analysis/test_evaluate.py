@@ -1,0 +1,108 @@
+import json
+import re
+
+import numpy as np
+import pytest
+from support import refusal
+
+import gsoa
+
+pytestmark = pytest.mark.filterwarnings("ignore:The run covers only")
+PLACES = [
+    ("Atlanta", 33.75, -84.39),
+    ("São Paulo", -23.55, -46.63),
+    ("Suva", -18.14, 178.44),
+    ("Kinshasa", -4.32, 15.31),
+]
+HEADER = "site,latitude,longitude,month,OC (µgC/m³)"
+
+
+@pytest.fixture(scope="module")
+def table(two_months):
+    """The model's own values, doubled, with one flagged as missing."""
+    surface, lines = two_months.fields["OC"].isel(lev=0).load(), [HEADER]
+    for name, lat, lon in PLACES:
+        own = surface.sel(lat=lat, lon=lon - 360 * (lon > 177.5), method="nearest").to_numpy()
+        lines += [f"{name},{lat},{lon},2005-0{month},{2 * own[month - 1]:.9f}" for month in (1, 2)]
+    return "\n".join([*lines, "Suva,-18.14,178.44,2005-02,-999", "Suva,-18.14,178.44,2005-07,1.5"])
+
+
+def evaluated(run, content, tmp_path, **options):
+    (tmp_path / "stations.csv").write_bytes(
+        content if isinstance(content, bytes) else content.encode()
+    )
+    return gsoa.evaluate(run, tmp_path / "stations.csv", **options)
+
+
+FORMS = {
+    "plain": lambda t: t,
+    "German": lambda t: re.sub(
+        r"2005-(..)", r"01.\1.2005", t.replace(",", ";").replace(".", ",")
+    ).encode("cp1252"),
+    "American dates": lambda t: re.sub(r"2005-0(.)", r"\1/1/2005", t),
+    "named months": lambda t: (
+        t.replace("2005-01", "Jan-05").replace("2005-02", "févr-05").replace("2005-07", "Jul-05")
+    ),
+    "title and tabs": lambda t: f"Organic carbon, 2005\n\n{t.replace(',', chr(9))}\n\n".encode(
+        "utf-16"
+    ),
+    "typographic minus": lambda t: t.replace(",-", ",−"),
+    "serial dates": lambda t: (
+        t.replace("2005-01", "38353").replace("2005-02", "38384").replace("2005-07", "38534")
+    ),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_twice_the_model_gives_a_bias_of_minus_half(form, table, two_months, tmp_path):
+    content = FORMS[form](table)
+    whole = evaluated(two_months, content, tmp_path).sel(season="all")
+    assert [
+        float(whole[name])
+        for name in ("count", "normalised_bias", "normalised_error", "correlation")
+    ] == pytest.approx([8, -50, 50, 1], abs=1e-4)
+    assert whole.attrs["missing"] == 1
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda t: t.replace(" (µgC/m³)", ""), "no unit"),
+        (lambda t: t.replace("latitude", "height"), "no column 'latitude'"),
+        (lambda t: t.replace("-999", "high"), "line 10: OC is 'high'"),
+        (lambda t: t.replace("-999", "-50"), "-999 marks"),
+        (lambda t: t.replace("-999", "1,5"), "6 cells stand under 5"),
+        (
+            lambda t: re.sub(r"2005-(..)", r"03/\1/2005", t).replace("month", "date"),
+            "day or its month",
+        ),
+    ],
+)
+def test_what_is_ambiguous_is_refused(change, cause, table, two_months, tmp_path):
+    assert cause in refusal(evaluated, two_months, change(table), tmp_path)
+
+
+def test_oa_per_standard_volume(two_months, tmp_path):
+    cell = two_months.fields.isel(time=0, lev=0).sel(lat=30, lon=90)
+    value = float(cell["OA"] * 1.2922 / cell["air_density"])
+    pairs = evaluated(two_months, f"lat,lon,date,OA (ug sm-3)\n30,90,2005-01-31,{value}", tmp_path)
+    assert float(pairs["normalised_bias"].sel(season="DJF")) == pytest.approx(0, abs=1e-4)
+
+
+def test_improve(data, two_months, cli, tmp_path):
+    """Eighteen of its 88 sites have other numbers in place of their coordinates."""
+    path = data / "observations/improve_oc_2005.csv"
+    status, output, errors = cli(
+        "evaluate", two_months.path, path, "--format", "json", "--plot", "sites.png"
+    )
+    assert status == 0
+    assert "ATLA1" in errors
+    assert "perhaps wrong too: HOUS1, NEYO1" in errors
+    assert (tmp_path / "sites.png").stat().st_size > 10_000
+    rows = np.genfromtxt(path, delimiter=",", skip_header=1, dtype=None, encoding="utf-8")
+    values = [r[5] for r in rows if r[4] in ("2005-01", "2005-02") and r[1] <= 90 and r[5] != -999]
+    figures = json.loads(output)["seasons"]["DJF"]
+    assert (figures["count"], figures["mean_observed"]) == (
+        len(values),
+        pytest.approx(np.mean(values)),
+    )
