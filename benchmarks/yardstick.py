@@ -1,14 +1,18 @@
 """P: PyMPDATA's cost for each cell and step, as the peers of gsoa were measured against it."""
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 
 SHAPE = (72, 46, 30)
 
 
-def nanoseconds_per_cell() -> float:
-    """A periodic box with one tracer, two iterations and the non-oscillatory option."""
+def stopwatch() -> Callable[[], float]:
+    """A periodic box with one tracer, two iterations and the non-oscillatory option.
+
+    Each call of the result gives nanoseconds for a cell and step.
+    """
     from PyMPDATA import Options, ScalarField, Solver, Stepper, VectorField
     from PyMPDATA.boundary_conditions import Periodic
 
@@ -21,13 +25,13 @@ def nanoseconds_per_cell() -> float:
         VectorField(courant, options.n_halo, walls),
     )
     solver.advance(1)
-    times = []
-    for _ in range(15):
-        began = time.process_time()
-        solver.advance(20)
-        times.append(time.process_time() - began)
-    return 1e9 * min(times) / (20 * np.prod(SHAPE))
 
+    def reading() -> float:
+        times = []
+        for _ in range(15):
+            began = time.process_time()
+            solver.advance(20)
+            times.append(time.process_time() - began)
+        return 1e9 * min(times) / (20 * np.prod(SHAPE))
 
-if __name__ == "__main__":
-    print(nanoseconds_per_cell())
+    return reading

@@ -26,7 +26,12 @@ def load(path: Path) -> xr.Dataset:
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read ({error}). Copy or run it again.") from None
     check_version(path, data.attrs)
-    return data
+    return _with_bounds_as_coordinates(data)
+
+
+def _with_bounds_as_coordinates(data: xr.Dataset) -> xr.Dataset:
+    """Otherwise a sum over time would try to add up dates."""
+    return data.set_coords([name for name in data.data_vars if str(name).endswith("_bounds")])
 
 
 class _Opened:
@@ -70,7 +75,7 @@ class Result(_Opened):
             join="override",
         )
         check_version(paths[0], data.attrs)
-        return data
+        return _with_bounds_as_coordinates(data)
 
     @cached_property
     def summary(self) -> dict[str, Any]:  # type: ignore[override]

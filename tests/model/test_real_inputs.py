@@ -155,9 +155,6 @@ def test_real_columns_drive_convection_mixing_and_deposition(catalog, prefix, da
     assert lead["dry_deposition"] > 0
     with netCDF4.Dataset(next(data.glob(f"geoschem-met/{prefix}.{day:%Y%m%d}.A1.*"))) as surface:
         rained = surface["PRECTOT"][:].mean() > 1e-6
-    print(
-        catalog, rained, lead[["convective_scavenging", "large_scale_scavenging", "dry_deposition"]]
-    )
     assert not rained or min(lead["large_scale_scavenging"], lead["convective_scavenging"]) > 0
     assert result.fields["Rn222"][0, 1].max() > 0  # only mixing and convection can have lifted it
 

@@ -6,14 +6,11 @@ import socket
 import subprocess
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from support import ROOT, differing, run, wait_for
-
-import gsoa
+from support import GSOA, ROOT, differing, run, wait_for
 
 CONFIGURATION = """ClusterName=test
 SlurmctldHost={host}(127.0.0.1)
@@ -104,17 +101,16 @@ def alone(tmp_path_factory):
 def test_a_study_outlives_a_cancelled_job(slurm, alone, tmp_path):
     (tmp_path / "case.toml").write_text(CASE)
     (tmp_path / "study.toml").write_text(STUDY)
-    with ThreadPoolExecutor() as pool:
-        pending = pool.submit(
-            gsoa.run_study, tmp_path / "study.toml", tmp_path / "out", progress=False
-        )
-        folder = wait_for(
-            lambda: pending.done() or next(tmp_path.glob("out/*/restart.nc"), None)
-        ).parent
+    with subprocess.Popen([*GSOA, "study", "study.toml", "--out", "out"], cwd=tmp_path) as study:
+        wait_for(lambda: study.poll() is not None or list(tmp_path.glob("out/*/restart.nc")))
         job = output("squeue", "-h", "-o", "%i")
         script = output("scontrol", "write", "batch_script", job, "-")
         output("scancel", job)
-        assert [outcome.status for outcome in pending.result().cases.values()] == ["done"]
+        try:
+            assert study.wait(200) == 0
+        finally:
+            study.kill()
+    (folder,) = (path.parent for path in tmp_path.glob("out/*/restart.nc"))
     assert "#SBATCH" in script
     assert "touch" not in script
     log = (folder / "run.log").read_text()

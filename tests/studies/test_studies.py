@@ -34,7 +34,9 @@ def study_file(folder, cases, end="2000-01-01T02:00:00", more=""):
 def client():
     """A user's own, in this process and with two task threads."""
     with (
-        LocalCluster(n_workers=1, threads_per_worker=2, processes=False, **LOOPBACK) as cluster,
+        LocalCluster(
+            n_workers=1, threads_per_worker=2, processes=False, protocol="tcp", **LOOPBACK
+        ) as cluster,
         Client(cluster, set_as_default=False) as own,
     ):
         yield own
