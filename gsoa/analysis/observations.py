@@ -40,6 +40,8 @@ def read_observations(
     table = read_measurements(path)
     quantity, column = _value_column(table)
     text = normalised(units or column.units)
+    if match := re.fullmatch(r"(?i)([un]g) ?(c?)[ /](s?m-?3)", text):  # a heading in capitals
+        text = f"{match[1].lower()}{match[2].upper()} {match[3].lower().replace('m3', 'm-3')}"
     standard = re.sub(r"\bsm(?=-?3)", "m", re.sub(r"\s*\b(at )?STP\b", "", text))
     mass, as_carbon = without_carbon(standard)
     if not text or (scale := factor(mass, "ug m-3")) is None or (as_carbon and quantity == "OA"):

@@ -177,7 +177,7 @@ def _delimited(path: Path, rows: list[tuple[int, list[str]]], separator: str) ->
             )
     columns = []
     for n, heading in enumerate(header):
-        match = HEADING.fullmatch(heading)
+        match = HEADING.fullmatch(unicodedata.normalize("NFKC", heading))
         name, unit = (match[1], match[2] or match[3] or match[4] or "") if match else (heading, "")
         unit = unit or (units[n].strip("()[]") if n < len(units) else "")
         if name:
