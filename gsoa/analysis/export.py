@@ -1,5 +1,6 @@
 """A run's fields in GEOS-Chem's names and layout."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +58,11 @@ def export_run(run: Path, out: Path, overwrite: bool) -> list[Path]:
         raise InputError(
             f"{taken} exists already. Replace it with --overwrite, or choose another --out."
         )
+    if "air_density" not in result.fields:
+        lack = "SpeciesConc and StateMet need air_density among output.variables."
+        if not _aerosol_mass(result.fields.isel(time=[0])):
+            raise InputError(f"{run} has nothing to export. {lack} Run it again with that.")
+        warnings.warn(lack, stacklevel=2)
     make_folder(out)
     species, paths = result.budget["species"].to_numpy().tolist(), []
     for number in range(result.fields.sizes["time"]):

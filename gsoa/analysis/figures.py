@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from gsoa.analysis.comparison_plots import station_map, station_scatter
 from gsoa.base.errors import InputError
+from gsoa.base.files import make_folder
 
 DOTS_PER_INCH = 150
 
@@ -29,6 +30,7 @@ def save_evaluation(pairs: xr.Dataset, path: Path) -> Path:
     figure = Figure(figsize=(11.5, 4.2), layout="constrained")
     if path.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
         raise InputError(f"{path} is no kind of image. End its name in .png, .pdf or .svg.")
+    make_folder(path.parent)
     left, right = figure.subplots(1, 2, width_ratios=(1, 1.7))
     station_scatter(pairs, ax=left)
     station_map(pairs, ax=right)

@@ -4,14 +4,14 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError, suggest
-from gsoa.base.units import factor, normalised, without_carbon
+from gsoa.base.units import factor, normalised, without_carbon, without_standard_volume
 from gsoa.forcing.measurements import Column, Measurements, folded, read_measurements
 from gsoa.forcing.notation import Span, month_of
 
@@ -19,6 +19,7 @@ VALUE_NAMES = {
     "OC": ("OC", "organic carbon", "OCf"),
     "OA": ("OA", "OM", "organic aerosol", "organic matter"),
 }
+BACKWARDS = re.compile(r"(?i)(?:^|[^a-z]|deg)(?:w|s|west|south)$")  # as a coordinate's unit
 LEAST_PLACED = 2 / 3  # of the rows
 PLAUSIBLE = (-5.0, 5000.0)  # µg m-3; subtracting a blank can leave a small negative value
 
@@ -42,8 +43,8 @@ def read_observations(
     text = normalised(units or column.units)
     if match := re.fullmatch(r"(?i)([un]g) ?(c?)[ /](s?m-?3)", text):  # a heading in capitals
         text = f"{match[1].lower()}{match[2].upper()} {match[3].lower().replace('m3', 'm-3')}"
-    standard = re.sub(r"\bsm(?=-?3)", "m", re.sub(r"\s*\b(at )?STP\b", "", text))
-    mass, as_carbon = without_carbon(standard)
+    ambient, is_standard = without_standard_volume(text)
+    mass, as_carbon = without_carbon(ambient)
     if not text or (scale := factor(mass, "ug m-3")) is None or (as_carbon and quantity == "OA"):
         raise InputError(
             f"{path}: {column.name} has {f'the unit {text!r}' if text else 'no unit'}. Head it "
@@ -51,7 +52,7 @@ def read_observations(
         )
     values = _within(table, column, table.numbers(column) * scale, *PLAUSIBLE)
     lat, lon = (
-        table.numbers(place, flags=False) * (-1 if place.units[-1:] in ("W", "S") else 1)
+        table.numbers(place, flags=False) * (-1 if BACKWARDS.search(place.units) else 1)
         for place in map(table.require, (["latitude", "lat"], ["longitude", "lon", "long"]))
     )
     site = table.find(["site", "station", "site code", "site id", "name", "id"])
@@ -64,7 +65,7 @@ def read_observations(
     kept[kept] = _on_earth(path, sites[kept], lat[kept], lon[kept])
     spans = [span for span, keep in zip(_spans(table, date_order), kept) if keep]
     return Observations(
-        quantity, standard != text, values[kept], sites[kept], lat[kept], lon[kept], spans
+        quantity, is_standard, values[kept], sites[kept], lat[kept], lon[kept], spans
     )
 
 
@@ -126,6 +127,13 @@ def _spans(table: Measurements, order: str | None) -> list[Span]:
             Column("year and month", "", ["-".join(part) for part in parts]),
             not days,
         )
+    clock = table.find(["time", "hour"])
+    if clock and clock is not column and not is_month:
+        hours = table.hours_of_day(clock)
+        moments = [
+            day + timedelta(hours=h) for (day, _), h in zip(table.spans(column, order), hours)
+        ]
+        return list(zip(moments, moments))
     spans = table.spans(column, order, is_month)
     firsts = {start for start, _ in spans}
     if len(firsts) > 1 and all(start == datetime(start.year, start.month, 1) for start in firsts):

@@ -41,6 +41,7 @@ WORD_ALIASES = (
     (r"\b(years?|yr|a|y)(?=-1|$)", "Julian_year"),
     (r"\bmon(?=-1|$)", "month"),
     (r"\bhrs?\b", "h"),
+    (r"\bkt(?=[ /])", "Gg"),
     (r"\bM atm-1\b", "mol/L/atm"),
     (r"\(?\bdry( air)?\b\)?", ""),
 )
@@ -71,6 +72,12 @@ def without_carbon(units: str) -> tuple[str, bool]:
     """The units less their carbon basis, and whether they had one."""
     text, count = CARBON_BASIS.subn(r"\1", normalised(units.replace("atomsC", "atoms C")))
     return text, count > 0
+
+
+def without_standard_volume(units: str) -> tuple[str, bool]:
+    """The units with plain m3, and whether they were per m3 at 273.15 K and 1 atm."""
+    text = re.sub(r"\bsm(?=-?3)", "m", re.sub(r"\s*\b(at )?STP\b", "", normalised(units)))
+    return text, text != normalised(units)
 
 
 @cache

@@ -1,6 +1,7 @@
 """Yields fitted to chamber points by least squares on the yield (Pye et al. 2010, 2.3.1)."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -14,10 +15,12 @@ from scipy.optimize import least_squares, nnls
 from gsoa.base.arrays import Array
 from gsoa.base.constants import GAS_CONSTANT
 from gsoa.base.errors import InputError, suggest
+from gsoa.base.settings import merged
 from gsoa.base.tables import Table
 from gsoa.base.units import linear_map
+from gsoa.box.forcing import QUANTITIES
 from gsoa.forcing.measurements import Measurements, read_measurements
-from gsoa.mechanisms.load import read_document
+from gsoa.mechanisms.load import build_mechanism, load_mechanism
 from gsoa.mechanisms.mechanism import Volatility
 from gsoa.mechanisms.schema import Pathways
 
@@ -55,26 +58,34 @@ class YieldFit:
             )
         document: dict[str, Any] = {}
         products: dict[str, float] = {}
+        groups = ["SOA"]
         if mechanism:
-            reactions = read_document(mechanism).get("reactions", {})
+            base = load_mechanism(mechanism)
+            reactions = base.document.get("reactions", {})
             if parent not in reactions:
-                raise InputError(
-                    f"{parent!r} does not react in {mechanism}. {suggest(parent, reactions)}"
-                )
+                remedy = suggest(parent, reactions)
+                raise InputError(f"{parent!r} does not react in {mechanism}. {remedy}")
             document["include"] = mechanism
             products = dict.fromkeys(reactions[parent].get("yields", {}).get(pathway, {}), 0.0)
+            replaced = {name for old in products for name in (old, base.tracers[old].partner)}
+            groups = [name for name in base.components if replaced & set(base.groups[name])][
+                :1
+            ] or groups
         for number, (cstar, value) in enumerate(zip(self.cstar, self.yields), 1):
             name = f"{parent}_{pathway}_{number}"
             products[f"{name}_gas"] = float(f"{value:.5g}")
             document.setdefault("species", {})[name] = {
                 "like": "soa",
-                "groups": "SOA",
+                "groups": groups,
                 "gas": f"{name}_gas",
                 "cstar": f"{cstar:.5g} ug/m3",
                 "reference_temperature": f"{REFERENCE_K:g} K",
                 "enthalpy": f"{self.enthalpy_kj:g} kJ/mol",
             }
         document["reactions"] = {parent: {"yields": {pathway: products}}}
+        if mechanism:  # refuse here what a run would refuse
+            whole = merged(base.document, {key: document[key] for key in ("species", "reactions")})
+            build_mechanism(whole, {}, f"{mechanism} with the fit")
         comment = "".join(f"# {line}\n" for line in repr(self).splitlines())
         return comment + tomli_w.dumps(document)
 
@@ -90,7 +101,9 @@ def fit_yields(
     The table has the columns `loading`, `yield` or `reacted`, and `T` unless all are at 298 K.
     """
     loading, observed, kelvin = _points(read_measurements(Path(table)))
-    if cstar is not None and not (len(cstar) and min(cstar) > 0):
+    if not 0 <= enthalpy_kj <= 300:
+        raise InputError(f"The enthalpy cannot be {enthalpy_kj}. Give 0 to 300 kJ/mol.")
+    if cstar is not None and not (len(cstar) and all(0 < value < np.inf for value in cstar)):
         raise InputError("Give values of C* above zero, in µg m-3.")
     unknowns = 4 if cstar is None else len(cstar)
     if len(loading) <= unknowns:
@@ -146,7 +159,13 @@ def _points(table: Measurements) -> tuple[Array, Array, Array]:
             f"{table.path}: a yield is {np.nanmax(observed):g}. "
             "If it is in per cent, head it 'yield (%)'."
         )
-    names = ["T", "temperature"]
+    names = ["T", *QUANTITIES["T"].aliases]
     kelvin = read(names, "K") if table.find(names) else np.full(len(loading), REFERENCE_K)
+    if not table.find(names) and (
+        unused := [c.name for c in table.columns if c.name not in table.used]
+    ):
+        warnings.warn(
+            f"No column is T, so all is at 298 K. Unused: {', '.join(unused)}.", stacklevel=3
+        )
     whole = ~np.isnan(loading + observed + kelvin)
     return loading[whole], observed[whole], kelvin[whole]

@@ -8,7 +8,13 @@ import numpy as np
 
 from gsoa.base import units as unit
 from gsoa.base.arrays import Array
-from gsoa.base.constants import AIR_G_PER_MOL, AVOGADRO, DRY_AIR_GAS_CONSTANT, WATER_G_PER_MOL
+from gsoa.base.constants import (
+    AIR_G_PER_MOL,
+    AVOGADRO,
+    DRY_AIR_GAS_CONSTANT,
+    STANDARD_AIR_DENSITY,
+    WATER_G_PER_MOL,
+)
 from gsoa.base.errors import InputError, suggest
 from gsoa.box.signals import Signals
 from gsoa.case.box import Box, Signal
@@ -18,6 +24,7 @@ from gsoa.mechanisms.mechanism import Mechanism
 
 STANDARD_PRESSURE = 101325.0  # Pa
 GAS = "cm-3"
+STABLE_GASES = {"O3": 48.0, "NO": 30.01, "CO": 28.01}  # g mol-1
 
 
 class Quantity(NamedTuple):
@@ -64,7 +71,12 @@ def molecules(density: Array) -> Array:
     return density * (1e-3 * AVOGADRO / AIR_G_PER_MOL)
 
 
-def _plain(expected: str, values: Array, units: str) -> Array | None:
+def _plain(expected: str, density: Array | None, values: Array, units: str) -> Array | None:
+    units, is_standard = unit.without_standard_volume(units)
+    if is_standard and density is not None:
+        values = values * density / STANDARD_AIR_DENSITY
+    if expected == "kg/kg" and unit.mole_fraction_factor(units):
+        return None
     mapping = unit.linear_map(units, expected)
     return values * mapping[0] + mapping[1] if mapping else None
 
@@ -79,8 +91,8 @@ def _number_density(
 
 
 def _mass(density: Array, g_per_mol: float, values: Array, units: str) -> Array | None:
-    if factor := unit.factor(units, "ug m-3"):
-        return values * factor
+    if (mass := _plain("ug m-3", density, values, units)) is not None:
+        return mass
     count = _number_density(density, g_per_mol, values, units)
     return None if count is None else count * (1e12 * g_per_mol / AVOGADRO)
 
@@ -128,11 +140,10 @@ def _air(box: Box, signals: Signals) -> dict[str, Array]:
         if name == "PBL":
             _add_density(air, signals)
         key, signal = f"box.forcing.{name}", box.forcing.get(name, Signal())
-        convert = partial(_plain, quantity.units)
+        convert = partial(_plain, quantity.units, air.get("density"))
         if quantity.units == GAS:
-            convert = partial(
-                _number_density, air["density"], FIELDS[name].g_per_mol if name in FIELDS else 28.01
-            )
+            # Not by mass for a radical: a column of NO3 in µg m-3 is the particles' nitrate.
+            convert = partial(_number_density, air["density"], STABLE_GASES.get(name))
         expected = "ppb or molec/cm3" if quantity.units == GAS else quantity.units
         values = signals.read(key, signal, [name, *quantity.aliases], convert, expected)
         if values is None:

@@ -75,8 +75,6 @@ class Signals:
         units = column.units.lower() if len(column.units) == 1 else column.units.lower().rstrip("s")
         if None not in clocks:
             hours = np.array(clocks) / 3600
-            if (day := table.find(["date"])) and day is not column:
-                hours += self._dated(table, day)
         elif units in TIME_UNITS or name in TIME_UNITS:
             hours = table.numbers(column) * TIME_UNITS.get(units, TIME_UNITS.get(name, 1.0))
         elif all(
@@ -89,6 +87,8 @@ class Signals:
             )
         else:
             hours = self._dated(table, column)
+        if (day := table.find(["date"])) and day is not column and hours.max() <= 24:
+            hours += self._dated(table, day) // 24 * 24
         for position in np.flatnonzero(~(np.diff(hours, prepend=-np.inf) > 0)):
             table.refuse(
                 column, int(position), "times must rise from row to row. Sort or correct them"
@@ -141,7 +141,7 @@ class Signals:
 
     def _column(self, table: Measurements, column: Column) -> Array:
         values, rows = table.numbers(column), self._rows
-        known = np.flatnonzero(~np.isnan(values))
+        known = np.flatnonzero(~np.isnan(values)).tolist()
         usual = np.median(np.diff(rows))
         if (
             not len(known)

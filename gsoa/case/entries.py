@@ -6,6 +6,8 @@ from pydantic import Field, model_validator
 
 from gsoa.base.settings import Integer, Names, Number, OneOrMany, Settings
 
+SOME = Field(min_length=1)
+
 
 class Entry(Settings):
     """Where a variable is, and what its file does not say."""
@@ -30,7 +32,7 @@ class FieldEntry(Entry):
 class InventoryEntry(Entry):
     scale: Annotated[Number, Field(ge=0)] = 1.0
     carbon: Literal["modern", "fossil"] | None = None
-    sectors: Annotated[list[int | str], OneOrMany] | None = None
+    sectors: Annotated[list[int | str], SOME, OneOrMany] | None = None
     activity: Literal["megan", "radon"] | None = None
     injection_bottom_m: Annotated[Number, Field(ge=0, le=30000)] = 0.0
     injection_top_m: Annotated[Number, Field(ge=0, le=30000)] = 0.0
@@ -55,9 +57,9 @@ class Scaling(Settings):
     """A factor on the inventories that match, within a region and some months."""
 
     factor: Annotated[Number, Field(ge=0)]
-    compounds: Names | None = None
-    sources: Names | None = None
-    months: Annotated[list[Annotated[Integer, Field(ge=1, le=12)]], OneOrMany] | None = None
+    compounds: Annotated[Names, SOME] | None = None
+    sources: Annotated[Names, SOME] | None = None
+    months: Annotated[list[Annotated[Integer, Field(ge=1, le=12)]], SOME, OneOrMany] | None = None
     box: Box | None = None
     mask: Entry | None = None
     outside: bool = False

@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs when it is called, so help comes at once."""
 
 import sys
+import warnings
 
 from gsoa.base.errors import InputError, RunStopped
 from gsoa.base.tables import printable
@@ -17,12 +18,18 @@ for command in (
     app.command()(command)
 
 
+def _tell(text: str) -> None:
+    print(printable(text), file=sys.stderr)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="gsoa")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _tell(f"Warning: {message}")
+            app(prog_name="gsoa")
     except (InputError, RunStopped, OSError, ArithmeticError, MemoryError) as error:
-        print(f"gsoa: {printable(str(error) or 'Out of memory.')}", file=sys.stderr)
+        _tell(f"gsoa: {str(error) or 'Out of memory.'}")
         sys.exit(REFUSED if isinstance(error, InputError) else FAILED)

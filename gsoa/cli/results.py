@@ -1,23 +1,12 @@
 """Commands that read runs."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import gsoa
+from gsoa.base.errors import InputError
 from gsoa.base.tables import printable
 from gsoa.cli.app import Format, Layout, Overwrite, Run, argument, flag, show
-
-
-@contextmanager
-def _plain_warnings() -> Iterator[None]:
-    from gsoa.base.progress import say
-
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
-        yield
 
 
 def budget(run: Run, layout: Format = Layout.table) -> None:
@@ -41,8 +30,7 @@ def compare(
     """Set budgets side by side, with their changes from the reference."""
     from gsoa.analysis.compare import as_document, as_tables, long_form, only_groups
 
-    with _plain_warnings():
-        comparison = only_groups(gsoa.compare(runs, reference), groups)
+    comparison = only_groups(gsoa.compare(runs, reference), groups)
     show(layout, as_tables(comparison), long_form(comparison), as_document(comparison))
 
 
@@ -55,8 +43,7 @@ def report(
     """Write one self-contained HTML page."""
     from gsoa.analysis.report import write_report
 
-    with _plain_warnings():
-        print(printable(str(write_report(folder, out or folder / "report.html"))))
+    print(printable(str(write_report(folder, out or folder / "report.html"))))
 
 
 def evaluate(
@@ -84,22 +71,21 @@ def evaluate(
     from gsoa.analysis.figures import save_evaluation
     from gsoa.base.progress import say
 
-    with _plain_warnings():
-        pairs = gsoa.evaluate(
-            run,
-            observations,
-            any_year=any_year,
-            date_order=date_order,
-            units=units,
-            exclude=exclude or (),
-        )
+    pairs = gsoa.evaluate(
+        run,
+        observations,
+        any_year=any_year,
+        date_order=date_order,
+        units=units,
+        exclude=exclude or (),
+    )
     show(layout, [as_table(pairs)], as_table(pairs), as_document(pairs))
     try:
         say(
             "The scatter plot and the map are in "
             f"{save_evaluation(pairs, plot or run / 'evaluation.png')}"
         )
-    except OSError:
+    except (OSError, InputError):
         if plot:
             raise
         say(f"Warning: {run} cannot be written to. Name a place for the figure with --plot.")
@@ -113,5 +99,5 @@ def export(
     """Write a run's fields in GEOS-Chem's names and layout."""
     from gsoa.analysis.export import export_run
 
-    for path in export_run(run, out or run / "OutputDir", overwrite):
-        print(printable(str(path)))
+    paths = export_run(run, out or run / "OutputDir", overwrite)
+    print(printable("\n".join(map(str, paths))))

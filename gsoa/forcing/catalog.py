@@ -13,7 +13,7 @@ from gsoa.base.text import read_toml
 from gsoa.case.entries import CatalogChoice, Entry, FieldEntry, InventoryEntry
 from gsoa.case.paths import anchor_entries, escaped, is_name
 from gsoa.case.schema import Case
-from gsoa.forcing.fields import DISPLACES, FIELDS, LAND_FIELDS, SCALES_WITH
+from gsoa.forcing.fields import DISPLACES, FIELDS, LAND_FIELDS, SCALES_WITH, SIGNED
 
 SAMPLE_FOLDER = Path(__file__).parent.parent / "sample"
 BUILT_IN = {path.stem: path for path in (Path(__file__).parent / "catalogs").glob("*.toml")}
@@ -78,6 +78,8 @@ class Catalog:
             if name not in FIELDS:
                 remedy = suggest(name, FIELDS)
                 raise InputError(f"{catalog}: inputs.fields.{name} is no known field. {remedy}")
+            if entry.scale < 0 and name not in SIGNED:
+                raise InputError(f"{catalog}: inputs.fields.{name}.scale is negative. Correct it.")
             for other in DISPLACES.get(name, ()) if entry.path else ():
                 self.fields.pop(other, None)
         for name, entry in entries.items():
@@ -104,6 +106,11 @@ class Catalog:
                 f"{listed.catalog}: {listed.key}: a source's name starts with a letter and holds "
                 "up to 40 letters, digits, - and _. Rename it."
             )
+        for _, other in self.inventories:
+            if other != source and other.lower() == source.lower():
+                raise InputError(
+                    f"{listed.catalog}: {listed.key} would add to {other!r}. Write it so."
+                )
         names = (compound, *LUMPS.get(compound, ()))
         present = [(name, source) for name in names if (name, source) in self.inventories]
         lump = LUMP_OF.get(compound)

@@ -42,6 +42,8 @@ def field_conversion(
 ) -> Conversion:
     if kind.g_per_mol:
         return _composition(units, kind, kind.g_per_mol, place, key)
+    if kind.units == "kg kg-1" and mole_fraction_factor(units):
+        raise _refusal(units, kind.units, place, key, "Convert it to specific humidity first.")
     targets = {kind.units: 1.0} | ({"m s-1": WATER_DENSITY} if kind.measure == "water" else {})
     for target, scale in targets.items():
         if mapping := linear_map(units or ("1" if kind.units == "1" else "?"), target):
@@ -70,6 +72,9 @@ def _composition(units: str, kind: FieldKind, g_per_mol: float, place: str, key:
 def flux_conversion(units: str, compound: str, place: str, key: str) -> FluxConversion:
     text, of_carbon = without_carbon(units)
     text = re.sub(rf"(?<=g)[ _(]?{compound}\b\)?|[ /]+(grid ?)?(cell|box)(-1)?", "", text)
+    if re.search(r"\b[a-zA-Z]*tons?\b", text):
+        remedy = f'A ton may be metric or short; set {key}.units with "tonne" or "short_ton".'
+        raise InputError(f"{key}: {place} is in {units!r}. {remedy}")
     formula = COMPOUNDS[compound]
     if of_carbon and not formula.carbon_atoms:
         raise _refusal(units, f"{compound}, which holds no carbon", place, key)

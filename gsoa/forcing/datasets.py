@@ -73,7 +73,7 @@ class Dataset:
         packed, attrs = self.raw(name, index), self[name].attrs
         if packed.dtype.kind not in "fiub":
             raise InputError(f"{self.path}: {name} holds text, not numbers. Name another variable.")
-        values = packed.astype(np.float64)
+        values = _stored_numbers(packed, attrs)
         fills = [attrs[key] for key in ("_fillvalue", "missing_value") if key in attrs]
         if "_fillvalue" not in attrs and packed.dtype.itemsize > 2:
             fills.append(netCDF4.default_fillvals.get(packed.dtype.str[1:], np.nan))
@@ -99,6 +99,20 @@ class Dataset:
 
 
 PACKING = (("scale_factor", 1.0), ("add_offset", 0.0))
+
+
+def _stored_numbers(packed: Array, attrs: dict[str, Any]) -> Array:
+    """As doubles. A valid range counts for integers only: on floats it often outlives its units."""
+    if packed.dtype.kind not in "iu":
+        return packed.astype(np.float64)
+    unsigned = str(attrs.get("_unsigned")).lower() == "true"
+    kind = f"u{packed.dtype.itemsize}" if unsigned else packed.dtype
+    values = packed.astype(kind).astype(np.float64)
+    limits = attrs.get("valid_range", (attrs.get("valid_min"), attrs.get("valid_max")))
+    for limit, is_beyond in zip(np.ravel(limits), (np.less, np.greater)):
+        if isinstance(limit, int | np.integer):
+            values[is_beyond(values, np.array(limit).astype(kind))] = np.nan
+    return values
 
 
 def _open_netcdf(path: Path) -> Any:

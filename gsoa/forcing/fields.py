@@ -33,6 +33,7 @@ LAND_TYPES = (
     "WATER",
 )
 LAND_FIELDS = tuple(f"LAND_{name}" for name in LAND_TYPES)
+SIGNED = ("U", "V", "HFLUX")
 FRACTION = (-0.01, 1.01)
 
 

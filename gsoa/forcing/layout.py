@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -34,6 +35,7 @@ class Layout:
     cells: Cells
     flip_lat: bool
     flip_lon: bool
+    first_column: int  # a region across the axis' own ends begins in its middle
 
     def arranged(self, values: Array, roles: list[str]) -> Array:
         """`values`, whose axes have `roles`, on (level, lat, lon) with rising coordinates."""
@@ -41,6 +43,8 @@ class Layout:
             if role not in roles:
                 values, roles = values[..., None], [*roles, role]
         values = values.transpose([roles.index(role) for role in ("level", "lat", "lon")])
+        if self.first_column:
+            values = np.roll(values, -self.first_column, axis=2)
         values = values[:, :: -1 if self.flip_lat else 1, :: -1 if self.flip_lon else 1]
         return values[:, :, : len(self.cells.lon)]
 
@@ -66,10 +70,10 @@ def describe(dataset: Dataset, variable: Variable) -> Layout:
         raise InputError(f"{place} has more than {MAX_CELLS:,} cells a level. Coarsen it first.")
     axes = [_axis(dataset, coordinates.get(role)) for role in ("lat", "lon")]
     try:
-        cells, flip_lat, flip_lon = _cells(*axes)
+        cells, flip_lat, flip_lon, first_column = _cells(*axes)
     except ValueError as error:
         raise InputError(f"{place}: {error}. Correct the coordinates.") from None
-    return Layout(tuple(roles), coordinates, cells, flip_lat, flip_lon)
+    return Layout(tuple(roles), coordinates, cells, flip_lat, flip_lon, first_column)
 
 
 def _identify(dataset: Dataset, dim: str) -> tuple[str, str | None]:
@@ -133,8 +137,22 @@ def _rising(axis: tuple[bytes, bytes | None], name: str) -> tuple[Array, Array |
     return centres[order], None if bounds is None else bounds[order], flip
 
 
+def _from_the_widest_gap(axis: tuple[bytes, bytes | None]) -> tuple[Any, int]:
+    centres = np.frombuffer(axis[0])
+    steps = np.diff(centres)
+    around = centres[0] + 360 - centres[-1]
+    if len(steps) < 2 or steps.min() <= 0 or steps.max() < 3 * max(np.median(steps), around):
+        return axis, 0
+    first = int(steps.argmax()) + 1
+    rolled = [
+        own and np.roll(np.frombuffer(own).reshape(len(centres), -1), -first, 0).tobytes()
+        for own in axis
+    ]
+    return tuple(rolled), first
+
+
 @lru_cache(maxsize=64)
-def _cells(lat_axis: Axis, lon_axis: Axis) -> tuple[Cells, bool, bool]:
+def _cells(lat_axis: Axis, lon_axis: Axis) -> tuple[Cells, bool, bool, int]:
     assert lat_axis is not None
     lat, lat_bounds, flip_lat = _rising(lat_axis, "latitude")
     if np.abs(lat).max() > 90.001:
@@ -143,12 +161,16 @@ def _cells(lat_axis: Axis, lon_axis: Axis) -> tuple[Cells, bool, bool]:
         raise ValueError("it has one latitude and no bounds, so the size of its cells is unknown")
     lat_bounds = latitude_bounds(lat) if lat_bounds is None else np.clip(lat_bounds, -90, 90)
     lon, lon_bounds, flip_lon = np.zeros(1), None, False
+    first_column = 0
     if lon_axis is not None:
+        lon_axis, first_column = _from_the_widest_gap(lon_axis)
         lon, lon_bounds, flip_lon = _rising(lon_axis, "longitude")
     if len(lon) > 2 and abs(lon[-1] - lon[0] - 360) < 1e-3:  # a repeated column
         lon, lon_bounds = lon[:-1], None
     if lon[-1] - lon[0] >= 360:
         raise ValueError("its longitudes span more than 360 degrees")
+    if lon_axis and len(lon) == 1 and lon_bounds is None and np.ptp(lat_bounds) < 170:
+        raise ValueError("it has one longitude and no bounds, so the size of its cells is unknown")
     if lon_bounds is None or np.ptp(lon_bounds) == 0:
         lon_bounds = longitude_bounds(lon) if len(lon) > 1 else np.array([[-180.0, 180.0]])
-    return Cells(lat, lon, lat_bounds, lon_bounds), flip_lat, flip_lon
+    return Cells(lat, lon, lat_bounds, lon_bounds), flip_lat, flip_lon, first_column

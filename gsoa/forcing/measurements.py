@@ -92,6 +92,14 @@ class Measurements:
         values = np.array(self._parsed(column, notation.numbers, self._marks, flags))
         return np.where(np.isin(values, column.flags), np.nan, values) * column.scale
 
+    def hours_of_day(self, column: Column) -> Array:
+        """From clock times, or from numbers of hours."""
+        clocks = [notation.clock_seconds(cell) for cell in column.cells]
+        hours = self.numbers(column) if None in clocks else np.array(clocks) / 3600
+        for position in np.flatnonzero(~((hours >= -14) & (hours <= 38))):  # with a time zone
+            self.refuse(column, int(position), "it is no time of day. Write it as 13:30")
+        return hours
+
     def spans(
         self, column: Column, order: str | None, monthly: bool = False
     ) -> list[notation.Span]:

@@ -99,7 +99,7 @@ class Series:
             key = self.source.key
             raise InputError(
                 f"{key}: {self.source.locate(record, cell)} comes to {values[cell]:g}, outside "
-                f"{low:g} to {high:g} {self.kind.units}. If its units are wrong, set {key}.units; "
+                f"{low:g} to {high:g} {self.kind.units}. Check {key}.units and its scale; "
                 "if the number marks missing data, declare it as the file's _FillValue."
             )
 
@@ -144,6 +144,8 @@ class Series:
         if record not in self._kept:
             began = time.perf_counter()
             values = self.native(record)
+            if self.source.entry.scale != 1:
+                values = values * self.source.entry.scale
             levels = self._levels_of(record.path) if self.kind.is_3d else None
             least, most = values.min(), values.max()
             has_gaps = bool(np.isnan(least))
@@ -159,8 +161,6 @@ class Series:
                     f"{self.source.key}: {record.path} is far moister at its top than at the "
                     "ground, so its levels are upside down. Correct its level coordinate."
                 )
-            if self.source.entry.scale != 1:
-                on_grid = on_grid * self.source.entry.scale
             self._kept[record] = np.ascontiguousarray(on_grid)
             if len(self._kept) > KEPT_RECORDS:
                 self._kept.popitem(last=False)

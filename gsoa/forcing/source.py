@@ -86,7 +86,7 @@ class Source:
             spans = "; ".join(f"{a:%Y-%m-%d %H:%M} to {b:%Y-%m-%d %H:%M}" for a, b in gaps[:20])
             raise InputError(
                 f"{self.key}: {self.label} does not cover {spans}. Its records run from "
-                f"{self.timeline.span}. Add files, change time.start, time.end or "
+                f"{self.timeline.span}. Add files or time bounds, change time.start, time.end or "
                 f"time.spinup_days, or ask for another year's records with {self.key}.year."
             )
 
@@ -163,6 +163,9 @@ class Source:
         extra = [
             n for n, role in enumerate(layout.roles) if role == "other" and variable.shape[n] > 1
         ]
+
+        if sectors and not extra and self.entry.sectors and "other" in layout.roles:
+            extra = [layout.roles.index("other")]
 
         def read(position: int | None = None) -> Array:
             if position is not None:

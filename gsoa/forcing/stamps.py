@@ -2,10 +2,10 @@
 
 import re
 import warnings
-from datetime import timedelta
+from datetime import datetime, timedelta
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cftime
 import numpy as np
@@ -16,6 +16,7 @@ from gsoa.forcing.calendars import CALENDARS, Stamp
 from gsoa.forcing.datasets import Dataset, Variable
 from gsoa.forcing.files import Wanted
 from gsoa.forcing.layout import Layout
+from gsoa.forcing.notation import MONTH_NAMES
 
 UNDATED_YEAR = 1
 
@@ -35,12 +36,12 @@ def read_times(dataset: Dataset, variable: Variable, layout: Layout, wanted: Wan
     name = layout.coordinates.get("time")
     if count == 0:
         raise InputError(f"{place} has no records. Check that the file is whole.")
-    if name is None or " since " not in dataset[name].text("units").lower():
+    if name is None or not re.search(r" since | as %y", dataset[name].text("units").lower()):
         return _undated(dataset, name, count, wanted, place)
     axis = dataset[name]
     if (calendar := CALENDARS.get(axis.text("calendar").lower())) is None:
         raise InputError(f"{place} has the unknown calendar {axis.text('calendar')!r}. Correct it.")
-    stamps = _decoded(dataset.values(name), axis, place)
+    stamps = _decoded(dataset.values(name), axis, place, are_bounds=False)
     for earlier, later in pairwise(stamps):
         if later <= earlier:
             raise InputError(
@@ -68,9 +69,11 @@ def _undated(
     dated = wanted.unit is not None
     year = wanted.day.year if dated else UNDATED_YEAR
     if count == 12 and wanted.unit in (None, "year"):
-        labels = dataset.raw(name) if name else np.arange(12)
-        if labels.dtype.kind in "fiu" and np.any(np.diff(labels.astype(float)) <= 0):
-            raise InputError(f"{place}: its months are out of order. Sort them from January on.")
+        if name and not _run_through_a_year(labels := dataset.labels(name)):
+            raise InputError(
+                f"{place}: its twelve records are labelled {labels[0]}, {labels[1]}, ..., which "
+                "does not show January to December. Sort and number them, or give them dates."
+            )
         starts = [Stamp(year, month) for month in range(1, 13)]
         bounds = [(start, start.months_later(1)) for start in starts]
         return FileTimes(dataset.path, starts, bounds, climatology=not dated)
@@ -89,6 +92,13 @@ def _undated(
     return FileTimes(dataset.path, [start], [(start, end)])
 
 
+def _run_through_a_year(labels: list[Any]) -> bool:
+    if isinstance(labels[0], str):
+        names = ([str(n), f"{n:02}", *MONTH_NAMES[n - 1].split()] for n in range(1, 13))
+        return all(label.lower().startswith(tuple(own)) for label, own in zip(labels, names))
+    return bool(0 <= labels[0] <= 31 and labels[-1] <= 366 and np.all(np.diff(labels) > 0))
+
+
 def _bounds(
     dataset: Dataset, axis: Variable, stamps: list[Stamp], place: str
 ) -> list[tuple[Stamp, Stamp]] | None:
@@ -98,16 +108,21 @@ def _bounds(
         return None
     own_units = " since " in dataset[name].text("units")
     described = axis._replace(attrs=axis.attrs | dataset[name].attrs) if own_units else axis
-    ends = _decoded(dataset.values(name), described, place)
+    ends = _decoded(dataset.values(name), described, place, are_bounds=True)
     pairs = list(zip(ends[::2], ends[1::2]))
     return pairs if all(start < end for start, end in pairs) else None
 
 
-def _decoded(values: Array, axis: Variable, place: str) -> list[Stamp]:
+def _decoded(values: Array, axis: Variable, place: str, are_bounds: bool) -> list[Stamp]:
     values, units = np.ravel(values), axis.text("units")
     if not np.all(np.isfinite(values)):
         raise InputError(f"{place}: {axis.name} has missing values. Repair the time axis.")
     try:
+        if " as %y" in units.lower():  # CDO's absolute axis
+            pattern = units.split(" as ")[1].split(".")[0]
+            days = [datetime.strptime(str(int(value)), pattern) for value in values]
+            minutes = np.round(1440 * (values % 1)) * units.startswith("day")
+            return [Stamp(d.year, d.month, d.day, 60 * int(m)) for d, m in zip(days, minutes)]
         if match := re.match(r"(month|year)s? since\s+(\d+)(?:-(\d+))?", units.lower()):
             origin = Stamp(int(match[2]), int(match[3] or 1))
             months = values * (12 if match[1] == "year" else 1)
@@ -120,7 +135,10 @@ def _decoded(values: Array, axis: Variable, place: str) -> list[Stamp]:
             calendar = axis.text("calendar").lower().replace("no_leap", "noleap") or "standard"
             zero = True if re.search(r"since\s+0+-", units) else None
             dates = cftime.num2date(values, units, calendar, has_year_zero=zero)
-            dates = dates + timedelta(seconds=30)  # to the nearest minute
+            # To the nearest minute, but a record stamped 23:59:59 belongs to its own day.
+            ends_a_day = [(d.hour, d.minute, d.second) == (23, 59, 59) for d in dates]
+            lead = 0 if all(ends_a_day) and not are_bounds and dates[0].microsecond < 9e5 else 30
+            dates = dates + timedelta(seconds=lead)
     except (ValueError, OverflowError) as error:
         raise InputError(
             f"{place}: its times in {units!r} cannot be read ({error}). Correct the units."

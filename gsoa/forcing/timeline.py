@@ -140,7 +140,9 @@ class Timeline:
         else:
             lead = length // 2 if moments[0] % length == length // 2 else 0
         starts = [moment - lead for moment in moments]
-        return [(a, min(a + length, b)) for a, b in zip(starts, [*starts[1:], starts[-1] + length])]
+        # Ten-day means run up to the next one, although a month's last has eleven days.
+        pairs = pairwise([*starts, starts[-1] + length])
+        return [(a, b if b - a < 1.15 * length else a + length) for a, b in pairs]
 
     def _wrap_climatology(
         self, records: list[Record], moments: list[int], stamps: list[Stamp]

@@ -11,7 +11,7 @@ import numpy as np
 from gsoa.base.arrays import Array
 from gsoa.base.constants import AIR_G_PER_MOL, AVOGADRO, UG_PER_KG
 from gsoa.base.errors import InputError
-from gsoa.forcing.fields import FIELDS
+from gsoa.forcing.fields import FIELDS, SIGNED
 from gsoa.forcing.series import Columns, Series
 from gsoa.grid.horizontal import Cells
 from gsoa.grid.vertical import Layers
@@ -24,7 +24,6 @@ class Recipe(NamedTuple):
     function: Callable[..., Any]
 
 
-SIGNED = ("U", "V", "HFLUX")
 RECIPES: dict[str, list[Recipe]] = {}
 # How a field that comes as daily or monthly means gets its cycle through the day.
 DIURNAL: dict[str, Recipe] = {}

@@ -59,6 +59,10 @@ class Model:
         self.outputs = Outputs(case.output, self.mechanism, has_beta)
         needs = [name for process in self.processes for name in process.needs]
         self.inputs = Inputs(case, self.catalog, needs, self.emitted)
+        plan = self.inputs.plan
+        idle = [name for name in case.inputs.fields if name not in (*plan.series, *plan.recipes)]
+        if idle and not self.inputs.problems:
+            self.warnings.append(f"Nothing in this case uses the field {', '.join(idle)}.")
 
     def __enter__(self) -> "Model":
         return self

@@ -79,13 +79,10 @@ def default_folder(case: object) -> str:
 def settle(
     case: Case | str | Path | None, days: int | None, overrides: Mapping[str, Any] | None
 ) -> Case:
-    settled = (
-        case
-        if isinstance(case, Case)
-        else Case()
-        if case is None
-        else Case.load(file_or_shipped(case))
-    )
+    if isinstance(case, str | Path):
+        settled = Case.load(file_or_shipped(case))
+    else:
+        settled = case if isinstance(case, Case) else Case(**(case or {}))
     if days is not None and days < 1:
         raise InputError(f"--days cannot be {days}. Give 1 or more.")
     if days is not None:  # the case's own end must not stand in the way of another start

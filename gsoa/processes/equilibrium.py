@@ -66,6 +66,12 @@ def _labelled(total: Any, cstar: Any, seed: Any) -> Any:
 
 
 def _plain(total: ArrayLike, cstar: ArrayLike, seed: ArrayLike) -> Array:
+    total, cstar, seed = (
+        np.ma.filled(values.astype(float), np.nan)
+        if isinstance(values, np.ma.MaskedArray)
+        else values
+        for values in (total, cstar, seed)
+    )
     given = {"total": np.atleast_1d(total), "cstar": cstar, "seed": np.asarray(seed)[..., None]}
     for name, values in given.items():
         if np.any(np.less(values, 0)) or (name != "cstar" and np.any(np.isinf(values))):

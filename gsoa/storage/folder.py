@@ -1,6 +1,5 @@
 """The files of a run folder, and who may write them."""
 
-import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -13,6 +12,16 @@ from gsoa.base.files import make_folder, write_text
 from gsoa.base.locks import Busy, exclusive
 
 CASE_HEADER = "# The case as gsoa ran it, with every default resolved.\n"
+LOG_HEADER = "# The log of a gsoa run\n"
+FIELD_FILES = "[0-9][0-9][0-9][0-9]-[0-9][0-9]*.nc"
+PRODUCTS = ("report.html", "evaluation.png", "OutputDir/GEOSChem.*.nc4")
+
+
+def _starts_with(path: Path, header: str) -> bool:
+    if not path.is_file():
+        return False
+    with path.open(encoding="utf-8", errors="replace") as file:
+        return file.read(len(header)) == header
 
 
 class FolderBusy(InputError):
@@ -32,22 +41,22 @@ class RunFolder:
 
     def contents(self) -> list[Path]:
         """What a run would write, of the files that are there; results first."""
-        own = [self.budget, self.box, self.restart, self.fields, self.case, self.mechanism]
-        own += [*self.path.glob("catalog-[0-9]*.toml"), self.log]
+        own = [self.budget, self.box, self.restart, *self.fields.glob(FIELD_FILES)]
+        own += [self.mechanism, *self.path.glob("catalog-[0-9]*.toml"), self.case, self.log]
         return [path for path in own if path.exists()]
 
     def refuse_if_taken(self, may_reuse: bool, remedy: str) -> None:
         present = self.contents()
-        if present and not self.log.exists() and not self._case_is_gsoas():
+        is_run = _starts_with(self.case, CASE_HEADER) or (
+            not self.case.exists() and _starts_with(self.log, LOG_HEADER)
+        )
+        if present and not is_run:
             raise InputError(
                 f"{present[0]} exists and is no part of a run, so it would be lost. "
                 "Choose another folder with --out."
             )
         if present and not may_reuse:
             raise InputError(f"{self.path} holds a run already. {remedy}")
-
-    def _case_is_gsoas(self) -> bool:
-        return self.case.is_file() and self.case.read_bytes().startswith(CASE_HEADER.encode())
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -64,13 +73,15 @@ class RunFolder:
             yield
 
     def clear(self) -> None:
-        """Remove a run's own files, and no others."""
-        for path in self.contents():
-            shutil.rmtree(path) if path.is_dir() else path.unlink()
+        """Remove a run's own files and what gsoa has made of them, and no others."""
+        present = self.contents()
+        products = [path for pattern in PRODUCTS for path in self.path.glob(pattern)]
+        for path in present + products * bool(present):
+            path.unlink()
 
     def note(self, text: str) -> None:
         with self.log.open("a", encoding="utf-8") as file:
-            file.write(f"{text}\n")
+            file.write(f"{LOG_HEADER * (file.tell() == 0)}{text}\n")
 
     def note_if_possible(self, text: str) -> None:
         with suppress(OSError):

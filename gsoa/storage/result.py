@@ -9,7 +9,7 @@ import xarray as xr
 
 from gsoa.base.errors import InputError
 from gsoa.base.netcdf import NETCDF_LOCK
-from gsoa.storage.folder import RunFolder
+from gsoa.storage.folder import FIELD_FILES, RunFolder
 from gsoa.storage.netcdf import check_version
 from gsoa.storage.overview import overview
 from gsoa.storage.study import INDEX
@@ -60,7 +60,7 @@ class Result(_Opened):
     @cached_property
     def fields(self) -> xr.Dataset:
         """All the files of `fields/` as one lazy Dataset."""
-        paths = sorted(RunFolder(self.path).fields.glob("[0-9]*.nc"))
+        paths = sorted(RunFolder(self.path).fields.glob(FIELD_FILES))
         if not paths:
             raise InputError(f"{self.path} has no files in fields/. Copy them, or run it again.")
         data = xr.open_mfdataset(

@@ -3,7 +3,7 @@ import re
 
 import numpy as np
 import pytest
-from support import refusal
+from support import refusal, run, short_case
 
 import gsoa
 
@@ -46,6 +46,7 @@ FORMS = {
     "title and tabs": lambda t: f"Organic carbon, 2005\n\n{t.replace(',', chr(9))}\n\n".encode(
         "utf-16"
     ),
+    "capitals": lambda t: t.replace(HEADER, "SITE,LAT (DEGREES),LON (DEGREES),MONTH,OC (UGC/M3)"),
     "typographic minus": lambda t: t.replace(",-", ",−"),
     "serial dates": lambda t: (
         t.replace("2005-01", "38353").replace("2005-02", "38384").replace("2005-07", "38534")
@@ -106,3 +107,15 @@ def test_improve(data, two_months, cli, tmp_path):
         len(values),
         pytest.approx(np.mean(values)),
     )
+
+
+def test_a_time_beside_the_date_picks_the_hour(tmp_path):
+    result = run(
+        short_case(2, mechanism="simple", output={"frequency": "hourly"}), tmp_path / "run"
+    )
+    rows = (
+        "lat,lon (degrees_west),date,time,OA "
+        "(ug/m3)\n-2,60,2000-07-01,00:30,1\n-2,60,2000-07-01,01:30,1"
+    )
+    own = result.fields["OA"].isel(lev=0).sel(lat=-2, lon=-60).to_numpy()
+    assert evaluated(result, rows, tmp_path)["modelled"].to_numpy() == pytest.approx(own)

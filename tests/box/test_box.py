@@ -206,6 +206,7 @@ def test_icartt_with_scale_factors_flags_and_gaps(tmp_path):
     [
         ({"forcing": AIR | {"T": "20 K"}}, "Check its units"),
         ({"forcing": AIR | {"OH": 1e6}}, "has no unit"),
+        ({"forcing": AIR | {"NO3": "2 ug/m3"}}, "cannot be converted"),
         ({"forcing": AIR | {"O3": "40 m"}}, "cannot be converted"),
         ({"forcing": AIR | {"TOLU": "4 ppb"}}, "belongs under [box.held]"),
         ({"forcing": AIR, "initial": {"TOLUENE": "4 ppb"}}, "Did you mean 'TOLU'"),
@@ -222,3 +223,14 @@ def test_a_run_folders_case_repeats_the_run(urban, tmp_path):
     again = gsoa.run_box(urban.path / "case.toml", tmp_path, progress=False)
     assert np.array_equal(again.fields["SOA_TMB"], urban.fields["SOA_TMB"])
     assert urban.fields["SOA_TMB"][-1] > 0
+
+
+def test_dates_with_hours_and_masses_per_standard_volume(tmp_path):
+    (tmp_path / "night.csv").write_text(
+        "date,hour,OOA (ug sm-3)\n2013-06-01,23,2\n2013-06-02,0,2\n2013-06-02,1,2"
+    )
+    fields = box(tmp_path, table=str(tmp_path / "night.csv"), step_minutes=60, forcing=AIR).fields
+    assert fields["hour"].to_numpy().tolist() == [23, 24, 25]
+    assert float(fields["forcing_OOA"][0]) == pytest.approx(
+        2 * 273.15 / 290 * 1000 / 1013.25, rel=1e-3
+    )

@@ -96,3 +96,5 @@ def test_a_two_product_fit_becomes_a_mechanism(tmp_path, cli):
     (tmp_path / "fitted.toml").write_text(output)
     own = gsoa.load_mechanism(tmp_path / "fitted.toml").aerosol_yield("ISOP", "OH", 10)
     assert own == pytest.approx(0.08 / 1.2 + 0.3 / 16, abs=0.002)
+    assert "ISOP_OH_1" in gsoa.load_mechanism(tmp_path / "fitted.toml").groups["SOA_isoprene"]
+    assert cli("fit", path, "--parent", "TOLU", "--pathway", "O3", "--mechanism", "pye2010")[0] == 2

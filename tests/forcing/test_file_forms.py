@@ -143,6 +143,12 @@ TIME_AXES = {
     ),
     "months since": month_numbers(np.arange(12), units="months since 2000-01-01"),
     "year 1": month_numbers(STARTS + 14, units="days since 0001-01-01"),
+    "CDO's absolute axis": month_numbers(
+        20000115.5 + 100 * np.arange(12), units="day as %Y%m%d.%f"
+    ),
+    "the last second": month_numbers(
+        86400 * (np.append(STARTS[1:], 365) + (STARTS > 0)) - 1, units="seconds since 2000-01-01"
+    ),
     "no dates": month_numbers(np.arange(1, 13)),
     "stamped at the end": month_numbers(
         np.append(STARTS[1:], 365) - 1, units="days since 2000-01-01", calendar="noleap"
@@ -196,3 +202,26 @@ def test_sectors_are_summed_or_chosen_and_the_ocean_may_be_missing(tmp_path):
     assert inventory(entry)[0].sum() == pytest.approx(3.5 * 510.07, rel=1e-4)
     assert inventory(entry | {"sectors": ["homes"]})[0].sum() == pytest.approx(510.07, rel=1e-4)
     assert "Did you mean 'ships'" in refusal(inventory, entry | {"sectors": ["ship"]})
+
+
+def test_twelve_labels_must_show_january_to_december(tmp_path):
+    names = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
+    data = month_numbers(np.arange(12)).assign_coords(time=names)
+    assert inventory(saved(data, tmp_path / "e.nc"))[0].sum() == pytest.approx(7 * 510.07, rel=1e-4)
+    assert "Apr, Aug" in refusal(inventory, saved(data.sortby("time"), tmp_path / "e.nc"))
+
+
+def test_unsigned_bytes_and_a_valid_range(tmp_path):
+    stored = np.where(LON < 180, 200, 255).astype("u1").view("i1")
+    data = gridded(stored, FLUX).astype("i1")
+    limits = np.array([0, 250], "u1").view("i1")
+    data["X"].attrs |= {"_Unsigned": "true", "valid_range": limits, "scale_factor": 1e-14}
+    assert inventory(saved(data, tmp_path / "e.nc"))[0].sum() == pytest.approx(510.07, rel=1e-4)
+
+
+def test_what_units_and_scales_would_hide_is_refused(tmp_path):
+    assert "metric or short" in refusal(inventory, saved(gridded(1, "tons/yr"), tmp_path / "e.nc"))
+    moist = gridded(0.01, "mol mol-1", lev=(LEVELS, {"units": "hPa"}))
+    assert "specific humidity" in refusal(field, "QV", saved(moist, tmp_path / "q.nc"))
+    assert "its scale" in refusal(field, "PS", {"scale": 0.01})
+    assert "negative" in refusal(field, "PBLH", {"scale": -1})

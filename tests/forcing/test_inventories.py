@@ -119,3 +119,12 @@ def test_a_year_at_a_tenth_of_a_degree_fits_in_two_gigabytes(tmp_path):
     print(error, kilobytes)
     assert abs(error) < 1e-12
     assert kilobytes < 2e6
+
+
+def test_a_region_across_greenwich_on_an_axis_from_zero(tmp_path):
+    lon, lat = np.arange(-9.5, 30), np.arange(40.5, 60)
+    data = gridded(1e-12 * (20 + lon), FLUX, lat, lon)
+    expected = inventory(saved(data, tmp_path / "e.nc"))[0]
+    split = data.assign_coords(lon=lon % 360).sortby("lon")
+    assert inventory(saved(split, tmp_path / "e.nc"))[0] == pytest.approx(expected)
+    assert "one longitude" in refusal(inventory, saved(data.isel(lon=[3]), tmp_path / "e.nc"))

@@ -130,3 +130,17 @@ def test_a_job_uses_only_the_cores_it_was_granted(tmp_path, monkeypatch):
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
     run(short_case(1, mechanism="radon"), tmp_path, threads=None)
     assert "on 1 thread" in (tmp_path / "run.log").read_text()
+
+
+def test_a_log_of_the_users_own_does_not_make_a_folder_a_run(tmp_path):
+    (tmp_path / "fields").mkdir()
+    (tmp_path / "fields/oh.nc").touch()
+    (tmp_path / "run.log").touch()
+    case = short_case(1, mechanism="radon")
+    assert "would be lost" in refusal(run, case, tmp_path, resume=True)
+    (tmp_path / "run.log").unlink()
+    run(case, tmp_path)
+    (tmp_path / "report.html").touch()
+    run({"mechanism": "radon"}, tmp_path, days=1, overwrite=True)
+    assert (tmp_path / "fields/oh.nc").exists()
+    assert not (tmp_path / "report.html").exists()
