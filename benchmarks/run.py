@@ -106,6 +106,10 @@ def threads() -> str:
     inputs = day["waiting for inputs"] / day["whole"]
     rows = [
         ["Speed of two threads over one", f"{day['whole'] / two['day']['whole']:.2f}"],
+        *(
+            [f"The same for {name}", f"{day[name] / two['day'][name]:.2f}"]
+            for name in ("advection", "oxidation", "partitioning", "means")
+        ),
         ["Share in threaded kernels", f"{day['threaded'] / day['whole']:.1%}"],
         ["Share in preparing inputs, which a thread of its own does ahead", f"{inputs:.1%}"],
         [
@@ -139,7 +143,7 @@ def sizes() -> str:
             "the same, ten times as long": {"days": 60},
             "2°×2.5°": {"days": 3, "grid": {"resolution": "2x2.5"}},
             "72 levels": {"days": 4, "grid": {"levels": "geos72"}},
-            "101 tracers": {"days": 4, "mechanism": str(wide)},
+            "100 tracers": {"days": 4, "mechanism": str(wide)},
         }
     )
     runs["2°×2.5°, 47 levels"] = measure(3, grid={"resolution": "2x2.5", "levels": "geos47"})

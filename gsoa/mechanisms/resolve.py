@@ -95,8 +95,9 @@ class Resolver:
                 tracers[tracer.name] = tracer
         if not 0 < len(tracers) <= MAX_SPECIES:
             self._refuse("species", f"there are {len(tracers)}. Give from 1 to {MAX_SPECIES}.")
-        # Particles stand together, so that gas-only kernels can skip whole vectors.
-        return dict(sorted(tracers.items(), key=lambda item: item[1].particle))
+        # In this order, oxidation and partitioning can each skip whole vectors.
+        ordered = sorted(tracers.values(), key=lambda t: (t.particle, t.volatility is not None))
+        return {tracer.name: tracer for tracer in ordered}
 
     def _halves(self, name: str, species: Species) -> list[Tracer]:
         place, particle = f"species.{name}", species.phase == "particle"

@@ -17,8 +17,8 @@ from gsoa.processes.dry_deposition import LEAST_FRICTION, DepositionVelocities, 
 from gsoa.processes.lane_math import lost_share
 from gsoa.processes.lanes import add_to, gather, load, prefetch, store, width
 from gsoa.processes.process import Fields, Process, Setup, State
+from gsoa.processes.shares import own_columns
 
-BLOCK = 16  # columns that a thread takes at a time
 LEAST_DIFFUSIVITY = 0.01  # m2 s-1, within the boundary layer
 SURFACE_LAYER = 0.1  # of the boundary layer's depth
 MIXING_NEEDS = ("PBLH", "USTAR", "HFLUX", "T", "edge_height", "height")
@@ -109,12 +109,12 @@ def _mix(
 ) -> None:
     parts = len(weights)
     for part in prange(parts):
-        for first in range(np.int64(part) * BLOCK, len(q), parts * BLOCK):
-            for column in range(first, min(first + BLOCK, len(q))):
-                _mix_column(
-                    column, q, air, conductance, edge_height, turbulence, velocities, offsets,
-                    weights[part], deposited,
-                )  # fmt: skip
+        first, last = own_columns(part, parts, len(q))
+        for column in range(first, last):
+            _mix_column(
+                column, q, air, conductance, edge_height, turbulence, velocities, offsets,
+                weights[part], deposited,
+            )  # fmt: skip
 
 
 @helper

@@ -10,9 +10,9 @@ from gsoa.base.jit import helper, kernel
 from gsoa.grid.vertical import middles
 from gsoa.processes.lanes import add_to, gather, load, prefetch, splat, store, width
 from gsoa.processes.process import Fields, Process, Setup, State
+from gsoa.processes.shares import own_columns
 from gsoa.processes.solubility import Gas, falling_water, highest_level, solubility_classes
 
-BLOCK = 16  # columns that a thread takes at a time
 CONVERSION_RATE = 5e-3  # s-1, of condensate to precipitation
 UPDRAFT_OVER_WATER, UPDRAFT_OVER_LAND = 5.0, 10.0  # m s-1
 MOST_AIR_EXCHANGED = 0.5  # of a layer, in one sub-step
@@ -75,12 +75,10 @@ def _convect(
 ) -> None:
     parts = len(weights)
     for part in prange(parts):
-        for first in range(np.int64(part) * BLOCK, len(q), parts * BLOCK):
-            for column in range(first, min(first + BLOCK, len(q))):
-                if plumes.top[column] > 0:
-                    _convect_column(
-                        column, q, air, plumes, offsets, weights[part], taken[part], lost
-                    )
+        first, last = own_columns(part, parts, len(q))
+        for column in range(first, last):
+            if plumes.top[column] > 0:
+                _convect_column(column, q, air, plumes, offsets, weights[part], taken[part], lost)
 
 
 @helper

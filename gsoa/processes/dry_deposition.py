@@ -35,6 +35,7 @@ from gsoa.processes.lanes import (
     width,
 )
 from gsoa.processes.process import Fields, Setup, indices
+from gsoa.processes.shares import own_columns
 
 CLOSED = 1e12
 # s m-1: stomata, cuticles, canopy air, ground (SO2, O3), lower canopy (SO2, O3).
@@ -121,7 +122,8 @@ def _velocities(
     parts: int, now: Array, maps: Array, land: Array, gases: Array, particles: Array, out: Array
 ) -> None:
     for part in prange(parts):
-        for first in range(np.int64(part) * width(out), out.shape[1], parts * width(out)):
+        start, end = own_columns(part, parts, out.shape[1])
+        for first in range(start, end, width(out)):
             _tile_velocities(first, now, maps, land, gases, particles, out)
 
 

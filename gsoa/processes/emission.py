@@ -23,12 +23,12 @@ from gsoa.processes.megan import (
     light_factor,
 )
 from gsoa.processes.process import Fields, Process, Setup, State, indices, starts
+from gsoa.processes.shares import own_columns
 
 STEADY, RADON, MEGAN = 0, 1, 2
 ACTIVITIES = {None: STEADY, "radon": RADON, "megan": MEGAN}
 FROZEN_SOIL_RADON = 1 / 3  # Jacob et al. (1997)
 PLANT_NEEDS = ("T2M", "par", "cos_zenith", "canopy_lai", "leaf_change", "daily_par", "day_of_year")
-BLOCK = 16  # columns that a thread takes at a time
 
 
 class Sources(NamedTuple):
@@ -151,12 +151,12 @@ def _emit(
     by_inventory: Array,
 ) -> None:
     for part in prange(parts):
-        for first in range(np.int64(part) * BLOCK, len(q), parts * BLOCK):
-            for column in range(first, min(first + BLOCK, len(q))):
-                _emit_column(
-                    column, q, air, rates, profiles, sources, surface, canopy, day, step_s,
-                    by_species, by_inventory,
-                )  # fmt: skip
+        first, last = own_columns(part, parts, len(q))
+        for column in range(first, last):
+            _emit_column(
+                column, q, air, rates, profiles, sources, surface, canopy, day, step_s,
+                by_species, by_inventory,
+            )  # fmt: skip
 
 
 @helper

@@ -13,7 +13,8 @@ from gsoa.mechanisms.schema import RATE_REFERENCE_K, Peroxy
 from gsoa.processes.lane_math import exp, lost_share
 from gsoa.processes.lanes import add_to, load, load_as, prefetch, splat, store, width
 from gsoa.processes.process import Fields, Process, Setup, State, indices, places
-from gsoa.processes.tiles import fetch_tile, read_tile, write_tile
+from gsoa.processes.shares import own_columns
+from gsoa.processes.tiles import fetch_tile, read_tile, slot_range, write_tile
 
 AGENT_NEEDS = {
     "OH": ("OH", "OH_cycle"),
@@ -38,6 +39,7 @@ class Pathway(NamedTuple):
 class Reactions(NamedTuple):
     """Flat lists: a loss is a sum of terms, and has one or two pathways, which have products."""
 
+    slots: Array
     parents: Array
     slopes: Array  # the distinct values of B, in K
     terms: Array  # (term, 4): its slope, its agent, its loss and its parent's place in `parents`
@@ -85,6 +87,9 @@ class Oxidation(Process):
             for fate, yields in loss.yields.items()
         ]
         self._reactions = Reactions(
+            slots=slot_range(
+                setup, [*parents, *(name for way in self.pathways for name in way.yields)]
+            ),
             parents=places(index[name] for name in parents),
             slopes=setup.cast(slopes),
             terms=places(
@@ -159,15 +164,14 @@ def _oxidise(
 ) -> None:
     parts = len(work)
     for part in prange(parts):
-        stride = parts * width(q)
-        for first in range(np.int64(part) * width(q), len(q), stride):
-            _oxidise_columns(first, stride, q, air, fields, cycles, reactions, work[part], reacted)
+        start, end = own_columns(part, parts, len(q))
+        for first in range(start, end, width(q)):
+            _oxidise_columns(first, q, air, fields, cycles, reactions, work[part], reacted)
 
 
 @helper
 def _oxidise_columns(
     first: int,
-    stride: int,
     q: Array,
     air: Array,
     fields: Array,
@@ -179,10 +183,10 @@ def _oxidise_columns(
     tile = work[TILE]
     store(work, (SPLITS, 0, 0), splat(q, 1.0))
     for level in range(len(air)):
-        read_tile(q, first, level, tile)
-        fetch_tile(q, first, level, stride)
+        read_tile(q, first, level, r.slots, tile)
+        fetch_tile(q, first, level, r.slots)
         for row in range(len(fields)):
-            prefetch(fields, (row, level, first + stride))
+            prefetch(fields, (row, level, first + width(q)))
         cooling, beta = (
             load(fields, (TEMPERATURE, level, first)),
             load(fields, (BETA, level, first)),
@@ -212,7 +216,7 @@ def _oxidise_columns(
         for n in range(len(r.products)):
             amount = load(work, (AMOUNTS, r.products[n, 0], 0))
             add_to(tile, (r.products[n, 1], 0), r.mass_yields[n] * amount)
-        write_tile(tile, q, first, level)
+        write_tile(tile, r.slots, q, first, level)
 
 
 @inlined

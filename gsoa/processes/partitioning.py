@@ -23,6 +23,7 @@ from gsoa.processes.lanes import (
 )
 from gsoa.processes.phases import REFERENCE_K, Phases, flat_phases, has_prescribed_mass
 from gsoa.processes.process import Fields, Process, Setup, State
+from gsoa.processes.shares import own_columns
 from gsoa.processes.tiles import fetch_tile, read_tile, write_tile
 
 COOLING, CSTAR_SCALE, FIRST_PRESCRIBED = range(3)  # rows of the prepared fields
@@ -77,15 +78,14 @@ def _partition(
 ) -> None:
     parts = len(work)
     for part in prange(parts):
-        stride = parts * width(q)
-        for first in range(np.int64(part) * width(q), len(q), stride):
-            _partition_columns(first, stride, q, air, fields, phases, work[part], gained, lost)
+        start, end = own_columns(part, parts, len(q))
+        for first in range(start, end, width(q)):
+            _partition_columns(first, q, air, fields, phases, work[part], gained, lost)
 
 
 @helper
 def _partition_columns(
     first: int,
-    stride: int,
     q: Array,
     air: Array,
     fields: Array,
@@ -96,10 +96,10 @@ def _partition_columns(
 ) -> None:
     tile = work[TILE]
     for level in range(len(air)):
-        read_tile(q, first, level, tile)
-        fetch_tile(q, first, level, stride)
+        read_tile(q, first, level, p.slots, tile)
+        fetch_tile(q, first, level, p.slots)
         for row in range(len(fields)):
-            prefetch(fields, (row, level, first + stride))
+            prefetch(fields, (row, level, first + width(q)))
         cooling, scale = (
             load(fields, (COOLING, level, first)),
             load(fields, (CSTAR_SCALE, level, first)),
@@ -125,7 +125,7 @@ def _partition_columns(
                 store(tile, (p.pair[n, 1], 0), after)
                 add_to(gained, (n, first), maximum(after - before, 0.0) * mass)
                 add_to(lost, (n, first), maximum(before - after, 0.0) * mass)
-        write_tile(tile, q, first, level)
+        write_tile(tile, p.slots, q, first, level)
 
 
 @inlined

@@ -9,6 +9,7 @@ from gsoa.base.arrays import Array
 from gsoa.mechanisms.mechanism import Tracer, Volatility
 from gsoa.mechanisms.schema import Phase
 from gsoa.processes.process import Setup, indices, places, starts
+from gsoa.processes.tiles import slot_range
 
 REFERENCE_K = 298.0
 
@@ -16,6 +17,7 @@ REFERENCE_K = 298.0
 class Phases(NamedTuple):
     """Pairs of equal volatility share a bin, which the solver treats as one species."""
 
+    slots: Array
     first_bin: Array
     first_pair: Array
     first_absorber: Array
@@ -74,6 +76,9 @@ def flat_phases(setup: Setup, first_row: int) -> tuple[Phases, list[Phase], list
     rows = first_row + np.cumsum([has_prescribed_mass(phase) for phase in phases]) - 1
     volatile = [tracer for group in pairs for tracer in group]
     arrays = Phases(
+        slots=slot_range(
+            setup, [n for group in members for t in group for n in (t.name, t.partner) if n]
+        ),
         first_bin=starts([key for key in bins if key[0] == n] for n in range(len(phases))),
         first_pair=starts(pairs),
         first_absorber=starts(absorbers),

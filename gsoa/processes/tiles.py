@@ -3,31 +3,42 @@
 Chemistry treats each species differently but every cell alike, so its lanes are cells.
 """
 
-from gsoa.base.arrays import Array
+from collections.abc import Iterable
+
+import numpy as np
+
+from gsoa.base.arrays import Array, lane_count
 from gsoa.base.jit import inlined
 from gsoa.processes.lanes import prefetch, transpose, width
+from gsoa.processes.process import Setup, places
 
 LOOK_AHEAD = 2  # levels
 
 
+def slot_range(setup: Setup, species: Iterable[str]) -> Array:
+    """The slots that hold these species, from the start of a vector. No others are turned."""
+    numbers = [setup.mechanism.index[name] for name in species]
+    return places([min(numbers) - min(numbers) % lane_count(setup.dtype), max(numbers) + 1])
+
+
 @inlined
-def read_tile(q: Array, first: int, level: int, tile: Array) -> None:
-    for slot in range(0, q.shape[2], width(q)):
+def read_tile(q: Array, first: int, level: int, slots: Array, tile: Array) -> None:
+    for slot in range(slots[0], slots[1], width(q)):
         transpose(q, (first, level, slot), tile, (slot, 0))
 
 
 @inlined
-def write_tile(tile: Array, q: Array, first: int, level: int) -> None:
-    for slot in range(0, q.shape[2], width(q)):
+def write_tile(tile: Array, slots: Array, q: Array, first: int, level: int) -> None:
+    for slot in range(slots[0], slots[1], width(q)):
         transpose(tile, (slot, 0), q, (first, level, slot))
 
 
 @inlined
-def fetch_tile(q: Array, first: int, level: int, stride: int) -> None:
-    """Ask for the tile that is needed soon; the next columns lie `stride` further on."""
+def fetch_tile(q: Array, first: int, level: int, slots: Array) -> None:
+    """Ask for the tile that is needed soon."""
     level += LOOK_AHEAD
     if level >= q.shape[1]:
-        first, level = first + stride, level - q.shape[1]
-    for column in range(first, first + width(q)):
-        for slot in range(0, q.shape[2], width(q)):
-            prefetch(q, (column, level, slot))
+        first, level = first + width(q), level - q.shape[1]
+    for slot in range(slots[0], slots[1], width(q)):
+        for column in range(width(q)):
+            prefetch(q, (np.uint64(first + column), np.uint64(level), np.uint64(slot)))

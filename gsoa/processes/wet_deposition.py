@@ -10,6 +10,7 @@ from gsoa.base.constants import WATER_DENSITY
 from gsoa.base.jit import helper, kernel
 from gsoa.processes.lanes import add_to, gather, load, prefetch, splat, store, width
 from gsoa.processes.process import Fields, Process, Setup, State
+from gsoa.processes.shares import own_columns
 from gsoa.processes.solubility import (
     ALL_LIQUID_K,
     Gas,
@@ -18,7 +19,6 @@ from gsoa.processes.solubility import (
     solubility_classes,
 )
 
-BLOCK = 16  # columns that a thread takes at a time
 CONDENSATE = 1.5e-6  # m3 m-3, as in GEOS-Chem v8
 LEAST_CONVERSION = 1e-4  # s-1
 WASHOUT = 100.0  # per m of rain
@@ -81,9 +81,9 @@ class WetDeposition(Process):
 @kernel
 def _scavenge(parts: int, q: Array, air: Array, rain: Rain, offsets: Array, lost: Array) -> None:
     for part in prange(parts):
-        for first in range(np.int64(part) * BLOCK, len(q), parts * BLOCK):
-            for column in range(first, min(first + BLOCK, len(q))):
-                _scavenge_column(column, q, air, rain, offsets, lost)
+        first, last = own_columns(part, parts, len(q))
+        for column in range(first, last):
+            _scavenge_column(column, q, air, rain, offsets, lost)
 
 
 @helper
