@@ -1,7 +1,7 @@
 """One case, timed day by day in a process of its own. It prints JSON for `run.py`."""
 
 import json
-import resource
+import re
 import sys
 import tempfile
 import time
@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable
 from datetime import datetime
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -47,6 +48,11 @@ def plain_pass(q: np.ndarray) -> float:
     return min(times)
 
 
+def peak_megabytes() -> float:
+    """On Linux. getrusage would report the peak of the parent process."""
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1e3
+
+
 def measure(case: gsoa.Case, threads: int) -> dict[str, Any]:
     """The seconds of the fastest day after the first, with its share of a month's output."""
     numba.set_num_threads(threads)
@@ -74,7 +80,7 @@ def measure(case: gsoa.Case, threads: int) -> dict[str, Any]:
         "mean_day": {name: float(np.mean([day[name] for day in days])) for name in best},
         "cell_steps": steps * driver.state.air.size,
         "tracers": model.setup.species,
-        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3,
+        "megabytes": peak_megabytes(),
     }
 
 

@@ -17,7 +17,7 @@ from gsoa.model.initial import check_initial
 from gsoa.model.listing import input_tables, sample_notice
 
 VALUES_SCANNED = 3e8  # of users' fields, ahead of an ordinary run
-# Measured: the interpreter with its libraries, and the arrays of the weather for each cell.
+# Upper estimates: the interpreter with its libraries, and the arrays of the weather for each cell.
 BASE_BYTES = 5e8
 WEATHER_BYTES_PER_CELL = 1000
 
