@@ -29,7 +29,7 @@ GROUP_COLOURS = {
     "SOA": "#44AA99",
     "SOA_svoc": "#CC6677",
     "SOA_terpenes": "#117733",
-    "SOA_biogenic_voc": "#117733",
+    "SOA_biogenic_voc": "#999933",
     "SOA_isoprene": "#9BCB6B",
     "SOA_aromatics": "#332288",
     "SOA_ivoc": "#88CCEE",
