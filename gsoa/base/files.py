@@ -1,6 +1,7 @@
 """Files that appear whole or not at all."""
 
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -35,6 +36,18 @@ def make_folder(folder: Path) -> None:
         ) from None
     if not os.access(folder, os.W_OK):
         raise InputError(f"{folder} cannot be written to. Choose another place.")
+
+
+def refuse_if_no_room(path: Path, needed_bytes: float, subject: str, remedy: str) -> None:
+    """`path` need not exist yet. `remedy` is what the user can do besides making room."""
+    existing = next(
+        place for place in (path.absolute(), *path.absolute().parents) if place.exists()
+    )
+    if needed_bytes > (free := shutil.disk_usage(existing).free):
+        raise InputError(
+            f"{subject} needs about {size_text(needed_bytes)} of disk, and {existing} has "
+            f"{size_text(free)} free. Make room, or {remedy}."
+        )
 
 
 def size_text(count: float) -> str:

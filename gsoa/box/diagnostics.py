@@ -13,8 +13,9 @@ import xarray as xr
 from gsoa.base.arrays import Array
 from gsoa.base.constants import CARBON_G_PER_MOL, OXYGEN_G_PER_MOL, STANDARD_AIR_DENSITY
 from gsoa.base.errors import InputError, suggest
+from gsoa.base.gases import molecules
 from gsoa.box.evaporation import Mixture, Particles, after_a_time, at_equilibrium
-from gsoa.box.forcing import Forcing, molecules
+from gsoa.box.forcing import Forcing
 from gsoa.box.runs import box_variables, load_box_case
 from gsoa.box.stepping import Cell
 from gsoa.mechanisms.load import load_mechanism

@@ -9,16 +9,14 @@ import numpy as np
 from gsoa.base import units as unit
 from gsoa.base.arrays import Array
 from gsoa.base.constants import (
-    AIR_G_PER_MOL,
     AVOGADRO,
-    DRY_AIR_GAS_CONSTANT,
     STANDARD_AIR_DENSITY,
     WATER_G_PER_MOL,
 )
 from gsoa.base.errors import InputError, suggest
+from gsoa.base.gases import density_of_moist_air, humidity_of, molecules, saturation_pressure
 from gsoa.box.signals import Signals
 from gsoa.case.box import Box, Signal
-from gsoa.forcing.derived.air import WATER_TO_AIR, saturation_pressure
 from gsoa.forcing.fields import FIELDS
 from gsoa.mechanisms.mechanism import Mechanism
 
@@ -64,11 +62,6 @@ class Forcing:
     initial: dict[str, float] = field(default_factory=dict)
     background: dict[str, Array] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-
-
-def molecules(density: Array) -> Array:
-    """Of dry air in a cm3, for a density in kg m-3."""
-    return density * (1e-3 * AVOGADRO / AIR_G_PER_MOL)
 
 
 def _plain(expected: str, density: Array | None, values: Array, units: str) -> Array | None:
@@ -170,7 +163,7 @@ def _add_density(air: dict[str, Array], signals: Signals) -> None:
     humidity = air.get("QV")
     if humidity is None:
         vapour = np.minimum(air.get("RH", 0.0) * saturation_pressure(air["T"]), 0.5 * pressure)
-        humidity = WATER_TO_AIR * vapour / (pressure - (1 - WATER_TO_AIR) * vapour)
-    moist = pressure / (DRY_AIR_GAS_CONSTANT * air["T"] * (1 + (1 / WATER_TO_AIR - 1) * humidity))
+        humidity = humidity_of(vapour, pressure)
+    moist = density_of_moist_air(pressure, air["T"], humidity)
     air["density"] = moist * (1 - humidity)
-    air["H2O"] = humidity * moist * (1e-3 * AVOGADRO / WATER_G_PER_MOL)
+    air["H2O"] = molecules(humidity * moist, WATER_G_PER_MOL)

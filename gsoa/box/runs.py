@@ -55,12 +55,12 @@ def load_box_case(case: str | Path | Mapping[str, Any], overrides: Mapping[str, 
     return BoxCase.parse(overridden(document, overrides, Path.cwd()), origin)
 
 
-def prepare_box(case: BoxCase) -> tuple[Mechanism, Cell]:
+def prepare_box(case: BoxCase) -> Cell:
     document = read_document(case.mechanism)
     if case.box.precursors:
         document = with_precursors(document, Path(case.box.precursors))
     mechanism = build_mechanism(document, case.parameters, case.mechanism)
-    return mechanism, Cell(mechanism, read_forcing(case.box, mechanism), case.processes)
+    return Cell(mechanism, read_forcing(case.box, mechanism), case.processes)
 
 
 def box_identity(case: BoxCase, mechanism: Mechanism) -> dict[str, str]:
@@ -73,7 +73,8 @@ def box_identity(case: BoxCase, mechanism: Mechanism) -> dict[str, str]:
 
 
 def run_box_case(case: BoxCase, out: Path, overwrite: bool, progress: bool = False) -> BoxResult:
-    folder, (mechanism, cell) = RunFolder(out), prepare_box(case)
+    folder, cell = RunFolder(out), prepare_box(case)
+    mechanism = cell.mechanism
     remedy = "Replace it with --overwrite, or choose another folder with --out."
     folder.refuse_if_taken(overwrite, remedy)
     notes = [*filter(None, [case.box.description]), *cell.forcing.notes]

@@ -181,7 +181,7 @@ class Cell:
         own = {name: UG_PER_UNIT * amounts for name, amounts in self.booked.items()}
         kernels = {n: UG_PER_KG * v[:, 0] for p in self.processes for n, v in p.terms().items()}
         terms = dict.fromkeys(TERMS, zeros) | kernels
-        particle = np.array([tracer.particle for tracer in self.mechanism.tracers.values()])
+        particle = self.mechanism.is_particle
         gains, losses = (
             sum((v for n, v in own.items() if n.endswith(end)), zeros) for end in ("gain", "loss")
         )

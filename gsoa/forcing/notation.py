@@ -47,10 +47,6 @@ def _tidy(cell: str) -> str:
     return re.sub(r"[−–]", "-", re.sub(r'^="(.*)"$', r"\1", text))
 
 
-def is_missing(cell: str) -> bool:
-    return _tidy(cell) in MISSING_WORDS
-
-
 def looks_numeric(cell: str) -> bool:
     return bool(re.fullmatch(r"[-+]?[\d.,' ]*\d[\d.,]*(e[-+]?\d+)?", _tidy(cell)))
 

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gsoa.base.arrays import Array
-from gsoa.base.constants import AIR_G_PER_MOL, AVOGADRO, UG_PER_KG
+from gsoa.base.constants import UG_PER_KG
 from gsoa.base.errors import InputError
+from gsoa.base.gases import molecules
 from gsoa.forcing.fields import FIELDS, SIGNED
 from gsoa.forcing.series import Columns, Series
 from gsoa.grid.horizontal import Cells
@@ -139,5 +140,5 @@ class Weather:
         if series.name not in SIGNED:
             values = np.maximum(values, 0)  # archives hold small negative numbers from packing
         if kind.measure == "gas":
-            return values * self["density"] * (1e-3 * AVOGADRO / AIR_G_PER_MOL)
+            return molecules(values * self["density"])
         return values * self["density"] * UG_PER_KG if kind.measure == "particle" else values

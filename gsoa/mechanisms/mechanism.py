@@ -106,6 +106,10 @@ class Mechanism:
     def index(self) -> dict[str, int]:
         return {name: number for number, name in enumerate(self.tracers)}
 
+    @cached_property
+    def is_particle(self) -> Array:
+        return np.array([tracer.particle for tracer in self.tracers.values()])
+
     def vector(self, values: dict[str, float]) -> Array:
         return np.array([values.get(name, 0.0) for name in self.tracers])
 

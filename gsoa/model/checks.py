@@ -1,7 +1,6 @@
 """Everything about a case that can be known without stepping."""
 
 import math
-import shutil
 from datetime import timedelta
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from gsoa.base.cores import granted_memory_bytes
 from gsoa.base.errors import InputError
-from gsoa.base.files import size_text
+from gsoa.base.files import refuse_if_no_room, size_text
 from gsoa.case.schema import end_time, spinup_start
 from gsoa.forcing.inputs import BadInputs
 from gsoa.model.assembly import Model
@@ -80,12 +79,5 @@ def refuse_if_too_large(model: Model, folder: Path, resuming: bool) -> None:
             f"The case needs about {size_text(needed)} of memory, and has {size_text(granted)}. "
             'Ask for more, or choose fewer levels, fewer output variables or precision = "single".'
         )
-    existing = next(
-        path for path in (folder.absolute(), *folder.absolute().parents) if path.exists()
-    )
-    if not resuming and (needed := disk_needed(model)) > (free := shutil.disk_usage(existing).free):
-        raise InputError(
-            f"The run needs about {size_text(needed)} of disk, and {existing} has "
-            f"{size_text(free)} "
-            "free. Make room, or choose fewer output.variables."
-        )
+    if not resuming:
+        refuse_if_no_room(folder, disk_needed(model), "The run", "choose fewer output.variables")

@@ -1,12 +1,11 @@
 """The public files that a case needs and lacks."""
 
-import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from urllib.parse import quote
 
 from gsoa.base.errors import InputError
-from gsoa.base.files import size_text
+from gsoa.base.files import refuse_if_no_room, size_text
 from gsoa.base.progress import progress_bar
 from gsoa.base.tables import Table
 from gsoa.case.schema import Case
@@ -73,11 +72,7 @@ def _sizes(wanted: dict[Path, tuple[str, bool]]) -> dict[Path, Remote]:
 
 
 def _download_all(remotes: dict[Path, Remote], total: int) -> None:
-    existing = next(folder for folder in next(iter(remotes)).parents if folder.exists())
-    if total > (free := shutil.disk_usage(existing).free):
-        raise InputError(
-            f"{existing} has only {size_text(free)} free. Make room, or set another root."
-        )
+    refuse_if_no_room(next(iter(remotes)), total, "The download", "set another root")
     done = 0
     with progress_bar(shown=True) as advance:
         for path, remote in remotes.items():

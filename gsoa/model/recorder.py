@@ -50,7 +50,7 @@ class Recorder:
             scale = steps if name in outputs.composition.sums else 1
             means[name] = (outputs.composition.value(name, species) / scale).astype(np.float32)
         if outputs.maps:
-            particle = np.array([[tracer.particle] for tracer in setup.mechanism.tracers.values()])
+            particle = setup.mechanism.is_particle[:, None]
             maps = {
                 "column_burden": terms["burden"] * setup.step_s,
                 "emission": terms["emission"],

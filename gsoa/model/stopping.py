@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,22 +11,31 @@ SIGNALS = [getattr(signal, name) for name in NAMES if hasattr(signal, name)]
 STOP = threading.Event()
 
 
+def catch_signals(handler: Callable[[int, Any], None]) -> dict[int, Any]:
+    """Returns the earlier handlers. Only the main thread can catch signals, so elsewhere none."""
+    if threading.current_thread() is not threading.main_thread():
+        return {}
+    return {number: signal.signal(number, handler) for number in SIGNALS}
+
+
+def restore_signals(earlier: dict[int, Any]) -> None:
+    for number, handler in earlier.items():
+        signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+
 @contextmanager
 def stopping_on_signals() -> Iterator[None]:
-    """Outside the main thread, whoever owns that thread sets STOP."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
+    """Outside the main thread, whoever owns that thread sets and clears STOP."""
 
     def handle(number: int, _: Any) -> None:
         if number == signal.SIGINT and STOP.is_set():
             raise KeyboardInterrupt
         STOP.set()
 
-    earlier = {number: signal.signal(number, handle) for number in SIGNALS}
+    earlier = catch_signals(handle)
     try:
         yield
     finally:
-        STOP.clear()
-        for number, handler in earlier.items():
-            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        if earlier:
+            STOP.clear()
+        restore_signals(earlier)

@@ -20,7 +20,7 @@ def composition(mechanism: Mechanism) -> Variables:
     described = {
         "species": labels("species", mechanism.species, "species"),
         "is_particle": variable(
-            "species", np.array([t.particle for t in tracers], np.int8), "1", "1 for a particle"
+            "species", mechanism.is_particle.astype(np.int8), "1", "1 for a particle"
         ),
         "carbon_share": variable(
             "species", [t.carbon_share or 0.0 for t in tracers], "1", "OC per mass: 1 / (OM/OC)"
@@ -44,8 +44,7 @@ def write_budget(
     attrs: Mapping[str, Any],
 ) -> None:
     """`months` holds kg on (month, species), and on (month, inventory) and (month, pathway)."""
-    particle = np.array([tracer.particle for tracer in mechanism.tracers.values()])
-    amounts = dict(months) | {"residual": residual(months, particle)}
+    amounts = dict(months) | {"residual": residual(months, mechanism.is_particle)}
     variables = period_axis(periods) | composition(mechanism)
 
     def add(name: str, dim: str, title: str, method: str | None) -> None:

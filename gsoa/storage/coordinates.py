@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gsoa.grid.horizontal import Cells
+from gsoa.grid.horizontal import Cells, bounds_from_edges
 from gsoa.grid.vertical import REFERENCE_PRESSURE, Layers, middles
 from gsoa.storage.netcdf import Variable, Variables, variable
 
@@ -26,10 +26,6 @@ def horizontal_axes(cells: Cells) -> Variables:
 
 def vertical_axis(layers: Layers) -> Variables:
     """Pressure is `ap + b * ps`. The file must also hold `ps`."""
-
-    def pairs(edges: np.ndarray) -> np.ndarray:
-        return np.stack([edges[:-1], edges[1:]], axis=1)
-
     return {
         "lev": variable(
             "lev",
@@ -44,8 +40,12 @@ def vertical_axis(layers: Layers) -> Variables:
         ),
         "ap": variable("lev", middles(layers.a), "Pa", "hybrid pressure term at the middle"),
         "b": variable("lev", middles(layers.b), "1", "hybrid sigma term at the middle"),
-        "ap_edges": variable("bounds lev", pairs(layers.a).T, "Pa", "ap at the bottom and top"),
-        "b_edges": variable("bounds lev", pairs(layers.b).T, "1", "b at the bottom and top"),
+        "ap_edges": variable(
+            "bounds lev", bounds_from_edges(layers.a).T, "Pa", "ap at the bottom and top"
+        ),
+        "b_edges": variable(
+            "bounds lev", bounds_from_edges(layers.b).T, "1", "b at the bottom and top"
+        ),
     }
 
 

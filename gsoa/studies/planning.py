@@ -1,14 +1,13 @@
 """Before a study starts: every case is checked, and compared with what its folder holds."""
 
 import json
-import shutil
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from gsoa.base.errors import InputError
-from gsoa.base.files import make_folder, size_text
+from gsoa.base.files import make_folder, refuse_if_no_room
 from gsoa.box.runs import box_identity, prepare_box
 from gsoa.case.box import BoxCase
 from gsoa.case.schema import Case
@@ -67,12 +66,7 @@ def plan_study(study: Study, out: Path) -> Plan:
             for problem, names in list(problems.items())[:SHOWN_PROBLEMS]
         ]
         raise InputError("\n".join(["No case was started.", *lines]))
-    existing = next(path for path in (out, *out.parents) if path.exists())
-    if plan.disk > (free := shutil.disk_usage(existing).free):
-        raise InputError(
-            f"The study needs about {size_text(plan.disk)} of disk, and {existing} has "
-            f"{size_text(free)} free. Make room, or choose fewer output.variables."
-        )
+    refuse_if_no_room(out, plan.disk, "The study", "choose fewer output.variables")
     return plan
 
 
@@ -102,7 +96,7 @@ def _global(
 
 
 def _box(case: BoxCase, folder: RunFolder) -> tuple[bool, str | None]:
-    same = _identity(folder.box) == box_identity(case, prepare_box(case)[0])
+    same = _identity(folder.box) == box_identity(case, prepare_box(case).mechanism)
     return same, "its settings or inputs differ" if folder.contents() and not same else None
 
 

@@ -1,7 +1,6 @@
 """What happens on a dask worker."""
 
 import os
-import signal
 import threading
 import time
 from pathlib import Path
@@ -14,7 +13,7 @@ from gsoa.box.runs import run_box_case
 from gsoa.case.box import BoxCase
 from gsoa.case.schema import Case
 from gsoa.model.runs import run
-from gsoa.model.stopping import SIGNALS, STOP
+from gsoa.model.stopping import STOP, catch_signals, restore_signals
 from gsoa.storage.folder import FolderBusy
 from gsoa.storage.study import Outcome
 
@@ -29,12 +28,10 @@ class CheckpointOnSignals(WorkerPlugin):
     name = "gsoa-checkpoint"
 
     def setup(self, worker: Any) -> None:
-        on_main = threading.current_thread() is threading.main_thread()
-        self.earlier = {n: signal.signal(n, _handle) for n in SIGNALS} if on_main else {}
+        self.earlier = catch_signals(_handle)
 
     def teardown(self, worker: Any) -> None:
-        for number, handler in self.earlier.items():
-            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+        restore_signals(self.earlier)
 
 
 def _handle(number: int, _: Any) -> None:

@@ -6,16 +6,11 @@ import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.constants import (
-    AIR_G_PER_MOL,
-    DRY_AIR_GAS_CONSTANT,
-    FREEZING_POINT,
     GRAVITY,
-    WATER_G_PER_MOL,
 )
+from gsoa.base.gases import density_of_moist_air, humidity_of, saturation_pressure
 from gsoa.forcing.weather import Weather, derives
 from gsoa.grid.vertical import middles
-
-WATER_TO_AIR = WATER_G_PER_MOL / AIR_G_PER_MOL
 
 
 @derives("edge_pressure", "PS")
@@ -41,8 +36,7 @@ def layer_mass(w: Weather) -> Array:
 
 @derives("moist_density", "pressure T QV")
 def moist_density(w: Weather) -> Array:
-    virtual_temperature = w["T"] * (1 + (1 / WATER_TO_AIR - 1) * w["QV"])
-    return w["pressure"] / (DRY_AIR_GAS_CONSTANT * virtual_temperature)
+    return density_of_moist_air(w["pressure"], w["T"], w["QV"])
 
 
 @derives("density", "moist_density")
@@ -76,17 +70,11 @@ def running_sum(layers: Array) -> Array:
     return result
 
 
-def saturation_pressure(temperature: Array) -> Array:
-    """Pa over liquid water (Bolton 1980)."""
-    celsius = temperature - FREEZING_POINT
-    return 611.2 * np.exp(17.67 * celsius / (celsius + 243.5))
-
-
 @derives("saturation_humidity", "T pressure")
 def saturation_humidity(w: Weather) -> Array:
     """kg kg-1."""
     vapour = np.minimum(saturation_pressure(w["T"]), 0.1 * w["pressure"])
-    return WATER_TO_AIR * vapour / (w["pressure"] - (1 - WATER_TO_AIR) * vapour)
+    return humidity_of(vapour, w["pressure"])
 
 
 @derives("QV", "saturation_humidity", "from RH and T", given="RH")

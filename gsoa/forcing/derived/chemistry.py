@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from gsoa.base.arrays import Array
-from gsoa.base.constants import AVOGADRO, WATER_G_PER_MOL
+from gsoa.base.constants import WATER_G_PER_MOL
+from gsoa.base.gases import molecules
 from gsoa.forcing.weather import Weather, derives
 
 NO2_PHOTOLYSIS = 0.011  # s-1 per cosine of the zenith angle
@@ -70,7 +71,7 @@ derives(
 @derives("H2O", "QV moist_density")
 def water_vapour(w: Weather) -> Array:
     """Molecules cm-3."""
-    return w["QV"] * w["moist_density"] * (1e-3 * AVOGADRO / WATER_G_PER_MOL)
+    return molecules(w["QV"] * w["moist_density"], WATER_G_PER_MOL)
 
 
 @derives("AEROSOL_WATER", "SULFATE RH", "taken up by SULFATE at RH, up to 95 %")
