@@ -133,8 +133,8 @@ def test_the_sbatch_script_outlives_its_wall_time(slurm, alone, tmp_path):
     )
     wait_for((tmp_path / "my run/restart.nc").exists)
     output("scancel", "--batch", "--signal=USR1", job)  # as Slurm does ahead of the limit
-    wait_for(lambda: output("squeue", "-h", "-o", "%t", "-j", job) in ("PD", ""))
-    output("scontrol", "update", f"JobId={job}", "StartTime=now")
-    wait_for(lambda: not output("squeue", "-h", "-j", job))
+    # A requeued job must wait out its revoked credential, so it is not hurried.
+    state = ("squeue", "-h", "--states=all", "-o", "%T", "-j", job)
+    wait_for(lambda: output(*state) in ("COMPLETED", "FAILED"))
     assert "resumed from" in (tmp_path / "my run/run.log").read_text()
     assert not differing(alone, tmp_path / "my run")
