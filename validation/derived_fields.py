@@ -7,7 +7,6 @@ import os
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import xarray as xr
@@ -43,12 +42,13 @@ def cells_of(lat: np.ndarray, lon: np.ndarray) -> Cells:
     return Cells(lat, lon, latitude_bounds(lat), longitude_bounds(lon))
 
 
-def meteorology(cells: Cells, start: datetime, given: dict, needs: tuple[str, ...]) -> Weather:
-    """Three hours in which nothing is known but `given`."""
+def meteorology(
+    cells: Cells, start: datetime, given: dict, needs: tuple[str, ...], hours: int = 3
+) -> Weather:
+    """An interval in which nothing is known but `given`."""
     plan = Plan(cells, LAYERS, timedelta(hours=1))
     plan.recipes = choose_recipes(needs, given, FIELDS)[1]
-    plan.series = {"T": SimpleNamespace(resolves_the_day=True)}
-    weather = Weather(plan, start, start + timedelta(hours=3), None)
+    weather = Weather(plan, start, start + timedelta(hours=hours), None)
     weather.values |= given
     return weather
 
@@ -75,12 +75,16 @@ def geos_intervals(prefix: str) -> Iterator[tuple[dict, Weather]]:
             day[name] *= 100 if day[name].max() < 2000 else 1
         cells = cells_of(file["lat"].to_numpy(), file["lon"].to_numpy())
         land, midnight = land_of(cells), datetime.strptime(stem[-8:], "%Y%m%d")
+        means = {name: day[name].mean(axis=0) for name in READ} | land
+        whole_day = meteorology(cells, midnight, means, tuple(SHOWN), hours=24)
         for n in range(8):
             real = {
                 k: v[3 * n : 3 * n + 3].mean(0) if len(v) == 24 else v[n] for k, v in day.items()
             }
             given = {name: real[name] for name in READ} | land
-            yield real, meteorology(cells, midnight + timedelta(hours=3 * n), given, tuple(SHOWN))
+            weather = meteorology(cells, midnight + timedelta(hours=3 * n), given, tuple(SHOWN))
+            weather.plan.latest_day = whole_day
+            yield real, weather
 
 
 def reduced(name: str, values: np.ndarray, weather: Weather) -> np.ndarray:

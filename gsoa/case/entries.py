@@ -41,6 +41,8 @@ class Entry(Settings):
 class FieldEntry(Entry):
     accumulation_hours: Hours | None = None
     optional: bool = False
+    prefer_derived: bool = False
+    daily_cycle: bool | None = None
 
 
 class InventoryEntry(Entry):

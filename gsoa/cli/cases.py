@@ -93,24 +93,15 @@ def check(
     days: Days = None,
     assignments: Assignments = None,
     thorough: Annotated[bool, flag("--thorough", "Read every record, however many.")] = False,
+    files: Annotated[bool, flag("--files", "List every missing file, however many.")] = False,
 ) -> None:
     """List a case's inputs, gaps, totals and needs, without running it."""
-    from gsoa.forcing.inputs import BadInputs
     from gsoa.model.assembly import Model
-    from gsoa.model.preflight.checks import describe, refuse_problems
+    from gsoa.model.preflight.checks import check_case
     from gsoa.model.runs import settle
 
     with Model(settle(case, days, overrides(assignments))) as model:
-        print(printable(describe(model, thorough, with_verdict=True)))
-        problems = BadInputs(model.inputs.problems)
-        for title, lines in (
-            ("Missing files", problems.missing_files),
-            ("Problems", problems.others),
-        ):
-            if lines:
-                print(printable("\n  ".join([f"\n{title}", *lines])))
-        refuse_problems(model)
-    print("The case is ready to run.")
+        check_case(model, thorough, files)
 
 
 def parameters(

@@ -1,4 +1,4 @@
-"""What some archives mean by their numbers: GEOS-FP's convective rain, and ERA5's sunlight."""
+"""What some archives mean by their numbers: GEOS-FP's rain, and ERA5's sunlight and pressure."""
 
 import re
 from datetime import datetime
@@ -10,6 +10,7 @@ from gsoa.base.constants import DAY, SOLAR_CONSTANT
 from gsoa.forcing.gridded.calendars import Stamp
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.record_periods import Record
+from gsoa.grid.files.store import Variable
 from gsoa.grid.horizontal import Cells
 from gsoa.grid.sun import Sun
 
@@ -37,6 +38,12 @@ def layer_evaporation(summed: Array, edge_pressure: Array) -> Array:
     """kg kg-1 s-1 in each layer, from the sum over it and all above, per kg of its own air."""
     depth = -np.diff(edge_pressure, axis=0)
     return np.maximum(-np.diff(summed * depth, axis=0, append=0) / depth, 0)
+
+
+def is_log_pressure(variable: Variable) -> bool:
+    """Whether it is the natural logarithm of the surface pressure in Pa, which has no units."""
+    title = f"{variable.name} {variable.text('long_name')}".lower().replace("_", " ")
+    return variable.name.lower() == "lnsp" or "logarithm of surface pressure" in title
 
 
 def is_sparse_sunlight(name: str, source: Source) -> bool:

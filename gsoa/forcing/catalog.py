@@ -3,20 +3,26 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, NamedTuple, TypeVar
+
+from pydantic import Field
 
 from gsoa.base.compounds import COMPOUNDS, LUMP_OF, LUMPS
 from gsoa.base.errors import InputError, suggest
-from gsoa.base.settings import FORMAT_VERSION, FormatVersion, Settings
+from gsoa.base.settings import FORMAT_VERSION, FormatVersion, Number, Settings
 from gsoa.base.text import read_toml
 from gsoa.case.entries import CatalogChoice, Entry, FieldEntry, InventoryEntry
 from gsoa.case.paths import anchor_entries, escaped, is_name
 from gsoa.case.schema import Case
 from gsoa.forcing.fields import (
+    CYCLING_FIELDS,
+    CYCLING_OXIDANTS,
     DISPLACES,
     FIELDS,
     LAND_FIELDS,
+    REQUIRED_WEATHER,
     SCALES_WITH,
     SIGNED,
     TAKES_THE_SAMPLES_NO,
@@ -39,8 +45,30 @@ class CatalogFile(Settings):
     format_version: FormatVersion = FORMAT_VERSION
     description: str = ""
     url: str | None = None
+    advice: str | None = None
+    megabytes: dict[str, Annotated[Number, Field(gt=0)]] = {}
     fields: dict[str, FieldEntry] = {}
     emissions: dict[str, dict[str, InventoryEntry]] = {}
+
+
+class Archive(NamedTuple):
+    """The folder that holds a catalog's files, and how to come by those that it lacks."""
+
+    root: str
+    url: str | None  # of a server that has the same tree of files
+    advice: str | None
+    megabytes: Mapping[str, float]  # of one file, by a glob of its name
+
+    def relative(self, path: Path) -> str | None:
+        """The place of a file below the root, or None if it lies elsewhere."""
+        if not path.is_relative_to(self.root) or ".." in path.relative_to(self.root).parts:
+            return None
+        return path.relative_to(self.root).as_posix()
+
+    def bytes_of(self, path: Path) -> float | None:
+        """About how large a file is, if the catalog says."""
+        sizes = (size for name, size in self.megabytes.items() if fnmatchcase(path.name, name))
+        return next((1e6 * size for size in sizes), None)
 
 
 @dataclass(frozen=True)
@@ -50,9 +78,14 @@ class Listed(Generic[E]):
     key: str
     entry: E
     catalog: str
-    mirror: tuple[str, str] | None = None  # a folder, and the address that holds its files
+    archive: Archive | None = None
     beneath: "Listed[E] | None" = None  # what an overlay lies over
     presumed: bool = False  # its accumulation over one hour is a catalog's, and files may differ
+
+    @property
+    def name(self) -> str:
+        """As the listing has it: OH, or OC.fire."""
+        return self.key.removeprefix("inputs.fields.").removeprefix("emissions.")
 
     @property
     def from_sample(self) -> bool:
@@ -77,24 +110,25 @@ class Catalog:
     inventories: dict[tuple[str, str], Listed[InventoryEntry]] = field(default_factory=dict)
     # Factors on fields that no file gives, applied once they are derived.
     derived_scales: dict[str, float] = field(default_factory=dict)
+    steady: set[str] = field(default_factory=set)  # derived fields that get no daily cycle
     documents: list[dict[str, Any]] = field(default_factory=list)
     kinds: dict[str, FieldKind] = field(default_factory=FIELDS.copy)  # a mechanism can add some
     replaced: set[str] = field(default_factory=set)  # keys of inventories that displaced others
 
-    def lay(self, layer: CatalogFile, name: str, mirror: tuple[str, str] | None = None) -> None:
-        self._lay_fields(layer.fields, name, mirror)
+    def lay(self, layer: CatalogFile, name: str, archive: Archive | None = None) -> None:
+        self._lay_fields(layer.fields, name, archive)
         for compound, sources in layer.emissions.items():
             if compound not in COMPOUNDS:
                 remedy = suggest(compound, COMPOUNDS)
                 raise InputError(f"{name}: emissions.{compound} is no known compound. {remedy}")
             for source, entry in sources.items():
-                listed = Listed(f"emissions.{compound}.{source}", entry, name, mirror)
+                listed = Listed(f"emissions.{compound}.{source}", entry, name, archive)
                 self._lay_inventory(compound, source, listed)
         if len(self.inventories) > MAX_INVENTORIES:
             raise InputError(f"{name}: over {MAX_INVENTORIES} inventories. Merge some sources.")
 
     def _lay_fields(
-        self, entries: Mapping[str, FieldEntry], catalog: str, mirror: tuple[str, str] | None
+        self, entries: Mapping[str, FieldEntry], catalog: str, archive: Archive | None
     ) -> None:
         for name, entry in entries.items():
             if name not in self.kinds:
@@ -104,15 +138,33 @@ class Catalog:
                 )
             if entry.scale < 0 and name not in SIGNED:
                 raise InputError(f"{catalog}: inputs.fields.{name}.scale is negative. Correct it.")
+            if entry.daily_cycle and name not in CYCLING_FIELDS:
+                raise InputError(
+                    f"{catalog}: inputs.fields.{name}.daily_cycle: a cycle through the day is "
+                    f"known only for {', '.join(CYCLING_FIELDS)}. Remove the key."
+                )
             for other in self._going_with(name, DISPLACES) if entry.path else ():
                 del self.fields[other]
         for name, entry in entries.items():
             if entry.path:
-                self.fields[name] = Listed(f"inputs.fields.{name}", entry, catalog, mirror)
+                self.fields[name] = Listed(f"inputs.fields.{name}", entry, catalog, archive)
                 self.derived_scales.pop(name, None)
+                self.steady.discard(name)
+        self._drop_the_samples_sky()
         for name, entry in entries.items():
             if not entry.path:
                 self._patch_field(name, entry, catalog)
+
+    def _drop_the_samples_sky(self) -> None:
+        """The sample's clouds and sunlight belong to its weather, and go with the last of that."""
+        weather = [
+            name
+            for name, listed in self.fields.items()
+            if listed.catalog == "sample" and FIELDS[name].weather
+        ]
+        if not set(weather) & set(REQUIRED_WEATHER):
+            for name in weather:
+                del self.fields[name]
 
     def _going_with(self, name: str, links: Mapping[str, tuple[str, ...]]) -> set[str]:
         others = set(links.get(name, ()))
@@ -121,14 +173,33 @@ class Catalog:
         return others & set(self.fields)
 
     def _patch_field(self, name: str, patch: FieldEntry, catalog: str) -> None:
+        keys = patch.model_fields_set
+        needs_no_file = bool(keys) and keys <= {"scale", "daily_cycle"}
+        if name in self.fields and self.fields[name].entry.prefer_derived:
+            if needs_no_file:  # it holds whichever way the field is come by
+                self._patch_derived_field(name, patch, catalog)
+            elif "prefer_derived" not in keys:  # whoever describes the file means it to be read
+                patch = patch.model_copy(update={"prefer_derived": False})
         if name in self.fields:
             self.fields[name] = self.fields[name].patched(patch)
-        elif patch.model_fields_set == {"scale"}:
-            self.derived_scales[name] = self.derived_scales.get(name, 1.0) * patch.scale
+        elif needs_no_file:
+            self._patch_derived_field(name, patch, catalog)
         else:
             raise InputError(f"{catalog}: inputs.fields.{name} has no path. Add one.")
         for other in self._going_with(name, SCALES_WITH):
             self.fields[other] = self.fields[other].patched(FieldEntry(scale=patch.scale))
+
+    def _patch_derived_field(self, name: str, patch: FieldEntry, catalog: str) -> None:
+        if "scale" in patch.model_fields_set:
+            self.derived_scales[name] = self.derived_scales.get(name, 1.0) * patch.scale
+        if patch.daily_cycle is None:
+            return
+        if name not in CYCLING_OXIDANTS:
+            raise InputError(
+                f"{catalog}: inputs.fields.{name}.daily_cycle is for means from a file, and no "
+                f"catalog has {name}. Give it a path, or remove the key."
+            )
+        self.steady = self.steady - {name} if patch.daily_cycle else self.steady | {name}
 
     def _lay_inventory(self, compound: str, source: str, listed: Listed[InventoryEntry]) -> None:
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,39}", source):
@@ -207,8 +278,8 @@ def load_catalog(case: Case, kinds: Mapping[str, FieldKind] = FIELDS) -> Catalog
     catalog.lay(CatalogFile(fields=background, emissions=natural), "sample")
     for choice in case.inputs.catalog:
         catalog.documents.append(_document(choice.name))
-        layer, mirror = _layer(catalog.documents[-1], choice, case)
-        catalog.lay(layer, choice.name, mirror)
+        layer, archive = _layer(catalog.documents[-1], choice, case)
+        catalog.lay(layer, choice.name, archive)
         for name, entry in layer.fields.items():
             if entry.path and entry.accumulation_hours == 1 and not choice.accumulation_hours:
                 catalog.fields[name] = replace(catalog.fields[name], presumed=True)
@@ -236,7 +307,7 @@ def _document(reference: str) -> dict[str, Any]:
 
 def _layer(
     document: dict[str, Any], choice: CatalogChoice, case: Case
-) -> tuple[CatalogFile, tuple[str, str] | None]:
+) -> tuple[CatalogFile, Archive | None]:
     root, resolution = choice.root or case.inputs.root, choice.resolution or case.grid.resolution
     fillings = {
         "{sample}": str(SAMPLE_FOLDER),
@@ -274,4 +345,5 @@ def _layer(
     }
     fields = {name: filled(entry) for name, entry in layer.fields.items()}
     url = choice.url or layer.url
-    return CatalogFile(fields=fields, emissions=emissions), (root, url) if root and url else None
+    archive = Archive(root, url, layer.advice, layer.megabytes) if root else None
+    return CatalogFile(fields=fields, emissions=emissions), archive

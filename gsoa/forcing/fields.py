@@ -13,6 +13,7 @@ class FieldKind(NamedTuple):
     weather: bool = True  # what is not weather comes from the sample if no catalog has it
     conserved: bool = False  # regridded by area even to a finer grid
     g_per_mol: float | None = None
+    memory_days: int = 0  # the model also looks at its values of up to this long ago
 
     @property
     def is_3d(self) -> bool:
@@ -33,6 +34,7 @@ LAND_TYPES = (
     "WATER",
 )
 LAND_FIELDS = tuple(f"LAND_{name}" for name in LAND_TYPES)
+REQUIRED_WEATHER = ("U", "V", "T", "QV", "PS", "PRECTOT")
 SIGNED = ("U", "V", "HFLUX")
 FRACTION = (-0.01, 1.01)
 
@@ -80,7 +82,7 @@ FIELDS = {
     "FRSNO": FieldKind("snow cover", "1", "map", FRACTION),
     "Z0M": FieldKind("roughness length", "m", "map", (0, 100)),
     "TROPPT": FieldKind("tropopause pressure", "Pa", "map", (2e3, 1e5)),
-    "LAI": _land("leaf area index", (-0.01, 30)),
+    "LAI": _land("leaf area index", (-0.01, 30))._replace(memory_days=31),
     **{name: _land(f"share of the land type {name[5:].lower()}") for name in LAND_FIELDS},
     "OH": _gas("hydroxyl radical", 17.01, 1e-6),
     "O3": _gas("ozone", 48.0, 1e-4),
@@ -93,6 +95,13 @@ FIELDS = {
         "sulfate with ammonium", "kg/kg", "layer", (-1e-12, 1e-5), "particle", False, g_per_mol=132
     ),
 }
+
+# Daily or monthly means of these get a cycle through the day, unless their entry says otherwise.
+CYCLING_OXIDANTS = ("OH", "NO3", "NO", "HO2")
+CYCLING_FIELDS = (
+    *CYCLING_OXIDANTS,
+    *(name for name, kind in FIELDS.items() if kind.shape == "surface"),
+)
 
 _CONVECTIVE = ("CMFMC", "DTRAIN", "DQRCU", "REEVAPCN")
 _LARGE_SCALE = ("DQRLSAN", "REEVAPLS")

@@ -4,7 +4,7 @@ import hashlib
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from functools import cached_property, partial
 from typing import Any
@@ -15,22 +15,25 @@ from gsoa.base.compounds import COMPOUNDS
 from gsoa.base.errors import InputError, suggest
 from gsoa.case.schema import Case, end_time, spinup_start, step_length
 from gsoa.forcing import derived
-from gsoa.forcing.catalog import Catalog
+from gsoa.forcing.catalog import Catalog, Listed
 from gsoa.forcing.field_checks import check_accumulation
-from gsoa.forcing.gridded.opened_entry import Absent, MissingFiles, Source
+from gsoa.forcing.gridded.file_search import Absent, MissingFiles
+from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.opening import open_together
-from gsoa.forcing.gridded.raw_variables import OpenFiles
 from gsoa.forcing.inventories import heights
 from gsoa.forcing.inventories.inventory import Inventory, Totals, entries_of
 from gsoa.forcing.regridded_field import Series
 from gsoa.forcing.scalings import RegionalScaling
 from gsoa.forcing.sharing import Pool, Sharing
-from gsoa.forcing.weather import DIURNAL, Plan, Weather, choose_recipes
+from gsoa.forcing.weather import DIURNAL, Plan, Recipe, Weather, choose_recipes
+from gsoa.grid.files.dataset import OpenFiles
+from gsoa.grid.files.store import MissingExtra
 from gsoa.grid.horizontal import model_cells
 from gsoa.grid.vertical import model_layers
 
 INTERVAL_HOURS = (24, 12, 6, 3)
 KEPT_FIELDS = ("air_at_end", "PS")  # once the processes have taken what they need
+MOST_NAMED = 10  # of the missing files, and of the other problems, in one message
 MIDNIGHT = datetime(2000, 1, 1)
 
 
@@ -39,16 +42,17 @@ class BadInputs(InputError):
 
     def __init__(self, problems: list[InputError]) -> None:
         missing = [problem for problem in problems if isinstance(problem, MissingFiles)]
-        self.missing_files = list(dict.fromkeys(f for problem in missing for f in problem.files))
-        self.others = [str(problem) for problem in problems if problem not in missing]
-        lines = self.others[:10]
-        if len(missing) == 1 and len(self.missing_files) <= 10:
+        files = list(dict.fromkeys(file for problem in missing for file in problem.files))
+        others = (str(problem) for problem in problems if problem not in missing)
+        self.others = list(dict.fromkeys(others))
+        lines = self.others[:MOST_NAMED]
+        if len(files) == 1 or (len(missing) == 1 and len(files) <= MOST_NAMED):
             lines.insert(0, str(missing[0]))
         elif missing:
-            heading = f"{len(self.missing_files)} files are missing. {missing[0].remedy}."
-            lines.insert(0, "\n  ".join([heading, *self.missing_files[:10]]))
-        if len(self.missing_files) > 10 or len(self.others) > 10:
-            lines.append("`gsoa check` lists the rest.")
+            heading = f"{len(files)} files are missing. {missing[0].remedy}"
+            lines.insert(0, "\n  ".join([heading, *files[:MOST_NAMED]]))
+        if len(files) > MOST_NAMED or len(self.others) > MOST_NAMED:
+            lines.append("`gsoa check --files` lists the rest.")
         super().__init__("\n".join(lines))
 
     def __reduce__(self) -> tuple[type, tuple[str]]:
@@ -67,9 +71,13 @@ class Inputs:
         self.case, self.catalog, self.needs = case, catalog, tuple(dict.fromkeys(needs))
         self.period = spinup_start(case), end_time(case)
         cells, layers = model_cells(case.grid.resolution), model_layers(case.grid.levels)
-        self.plan = Plan(cells, layers, step_length(case), scales=catalog.derived_scales)
+        self.plan = Plan(
+            cells, layers, step_length(case), scales=catalog.derived_scales, steady=catalog.steady
+        )
         self.files = OpenFiles()
         self.problems: list[InputError] = []
+        self.passed_over: dict[str, InputError] = {}  # why each optional field is derived
+        self.entries: list[Listed] = []  # that the case reads, whether they could be opened or not
         self.inventories: list[Inventory] = []
         self.scalings: list[RegionalScaling] = []
         self.seconds_preparing = 0.0
@@ -99,23 +107,32 @@ class Inputs:
         fields = self.catalog.fields
         makers = {
             name: partial(
-                Source, fields[name], name, self.files, self.period, self.catalog.kinds[name].is_3d
+                Source, fields[name], name, self.files, self.period, self.catalog.kinds[name]
             )
             for name in names
         }
         sources, failures = open_together(makers, stepwise=False)
         for name, failure in failures.items():
-            if isinstance(failure, Absent) and fields[name].entry.optional:
+            if isinstance(failure, Absent | MissingExtra) and fields[name].entry.optional:
+                self.passed_over[name] = failure
                 del fields[name]
             else:
                 self.problems.append(failure)
         return sources
 
+    def _choose_recipes(self, needs: list[str]) -> tuple[list[str], dict[str, Recipe]]:
+        """The fields to read and the recipes to follow. Some files are only a last resort."""
+        fields, kinds = self.catalog.fields, self.catalog.kinds
+        preferred = [name for name, listed in fields.items() if not listed.entry.prefer_derived]
+        with suppress(InputError):
+            return choose_recipes(needs, preferred, kinds)
+        return choose_recipes(needs, fields, kinds)
+
     def _open_fields(self) -> None:
         plan, fields = self.plan, self.catalog.fields
         needs, tried = [*self.needs, "air_at_start"], set[str]()
         while True:  # what the files turn out to hold decides what else is needed
-            read, plan.recipes = choose_recipes(needs, fields, self.catalog.kinds)
+            read, plan.recipes = self._choose_recipes(needs)
             if not (fresh := [name for name in read if name not in tried]):
                 break
             tried.update(fresh)
@@ -123,9 +140,10 @@ class Inputs:
                 with self.noting_problems():
                     series = Series(name, source, plan.cells, self.catalog.kinds[name])
                     plan.series[name] = series
-                    if name in DIURNAL and not series.resolves_the_day:
+                    if name in DIURNAL and plan.gives_a_cycle_to(name):
                         needs += DIURNAL[name].needs
         plan.series = {name: series for name, series in plan.series.items() if name in read}
+        self.entries[:0] = [fields[name] for name in read]
         for series in plan.series.values():
             series.ground = plan.series.get("PS")
         slow = [s.timeline.spacing for s in plan.series.values() if s.kind.shape != "surface"]
@@ -154,6 +172,7 @@ class Inputs:
             for key in used
             for n, (own, period) in enumerate(entries[key])
         }
+        self.entries += [entry for key in used for entry, _ in entries[key]]
         opened, failures = open_together(makers, stepwise=True)
         self.problems += failures.values()
         for key in (key for key in used if not any(failed == key for failed, _ in failures)):
@@ -267,7 +286,8 @@ class Inputs:
             for name, own in sorted(self.catalog.fields.items())
         ]
         scales = sorted(item for item in self.plan.scales.items() if item[0] not in chemical)
-        settings = self.case.grid, self.period, self.plan.step, self.interval, entries, scales
+        inputs = entries, scales, sorted(self.plan.steady)
+        settings = self.case.grid, self.period, self.plan.step, self.interval, inputs
         return hashlib.sha256(repr(settings).encode()).hexdigest()
 
     @cached_property

@@ -20,6 +20,7 @@ from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.record_periods import Record
 from gsoa.forcing.gridded.unit_conversion import Conversion, field_conversion
 from gsoa.forcing.gridded.vertical_axis import Levels, read_levels
+from gsoa.forcing.near_the_ground import down_to_the_ground
 from gsoa.grid.horizontal import Cells
 from gsoa.grid.regrid import interpolate_columns, regridder
 from gsoa.grid.vertical import Layers, layer_weights
@@ -66,7 +67,9 @@ class Series:
         # ERA5's monthly means hold one day's accumulation.
         accumulation = hours and (DAY if self.timeline.monthly else 3600 * hours)
         return [
-            field_conversion(
+            Conversion(1.0, is_logarithm=True)
+            if self.name == "PS" and archives.is_log_pressure(term.variable)
+            else field_conversion(
                 term.units, self.kind, accumulation, f"{term.variable.name} in {path}", source.key
             )
             for term in source.terms[path]
@@ -86,18 +89,27 @@ class Series:
         source, total = self.source, None
         for term, conversion in zip(source.terms[record.path], self.conversions[record.path]):
             (values,) = source.slabs(record, term)
+            if len(values) > 1 and not self.kind.is_3d:
+                values = self._only_reported_level(values)
+            if conversion.is_logarithm:
+                values = np.exp(values)
             if source.entry.missing is not None:
                 values[np.isnan(values)] = source.entry.missing
             if (conversion.scale, conversion.offset, term.weight) != (1, 0, 1):
                 values = (values * conversion.scale + conversion.offset) * term.weight
             total = values if total is None else total + values
         assert total is not None
-        if not self.kind.is_3d and len(total) > 1:
-            raise InputError(
-                f"{source.key}: {source.label} has {len(total)} levels, but a map is needed. "
-                "Name another variable."
-            )
         return total
+
+    def _only_reported_level(self, values: Array) -> Array:
+        """A map may lie among profiles, with all its other levels missing, as ERA5's lnsp does."""
+        reported = ~np.isnan(values).all(axis=(1, 2))
+        if reported.sum() != 1:
+            raise InputError(
+                f"{self.source.key}: {self.source.label} has {len(values)} levels, but a map is "
+                "needed. Name another variable."
+            )
+        return values[reported]
 
     def record(self, record: Record) -> Array:
         """A record on (level, column) of the model's columns, from the ground up."""
@@ -122,7 +134,8 @@ class Series:
                     "ground, so its levels are upside down. Correct its level coordinate."
                 )
             self._kept[record] = np.ascontiguousarray(on_grid)
-            if len(self._kept) > KEPT_RECORDS:
+            # A field that is also looked up in the past has records in use at two times.
+            if len(self._kept) > KEPT_RECORDS * (2 if self.kind.memory_days else 1):
                 self._kept.popitem(last=False)
             self.source.files.seconds += time.perf_counter() - began
         self._kept.move_to_end(record)
@@ -233,7 +246,7 @@ class Series:
         target = columns.log_pressure
         if on_edges:
             target = np.log(columns.layers.edge_pressure(columns.surface_pressure))
-        return interpolate_columns(values, log_pressure, ground, target)
+        return down_to_the_ground(self.name, values, log_pressure, ground, target)
 
 
 def _weighted(arrays: dict[Record, Array], weights: dict[Record, float]) -> Array:

@@ -1,16 +1,18 @@
 """Scalings of inventories by source, region and month."""
 
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.compounds import LUMP_OF
-from gsoa.base.errors import InputError
 from gsoa.case.entries import Box, Scaling
 from gsoa.forcing.catalog import Listed
 from gsoa.forcing.gridded.opened_entry import Source
-from gsoa.forcing.gridded.raw_variables import OpenFiles
+from gsoa.forcing.gridded.opening import open_alone
+from gsoa.grid.files.dataset import OpenFiles
+from gsoa.grid.files.masks import shares_inside
 from gsoa.grid.horizontal import Cells
 from gsoa.grid.regrid import latitude_overlap, longitude_overlap, regridder
 
@@ -26,7 +28,7 @@ class RegionalScaling:
         if scaling.mask:
             entry = scaling.mask.model_copy(update={"time": "constant"})
             listed = Listed(f"scalings.{name}.mask", entry, "the case")
-            self.source = Source(listed, "MASK", files, period).open(stepwise=True)
+            self.source = open_alone(partial(Source, listed, "MASK", files, period))
             self._mask = self._read_mask(self.source)
 
     def applies_to(self, compound: str, source: str) -> bool:
@@ -52,13 +54,9 @@ class RegionalScaling:
     def _read_mask(source: Source) -> tuple[Array, Cells]:
         record = source.timeline.pieces[0].first
         slabs = [slab for term in source.terms[record.path] for slab in source.slabs(record, term)]
-        values = np.nan_to_num(np.sum(slabs, axis=0)) * source.entry.scale
-        if len(values) > 1 or values.min() < 0 or values.max() > 1 + 1e-6:
-            raise InputError(
-                f"{source.key}: {source.label} must be one map of values from 0 to 1, but reaches "
-                f"{values.max():g}. Make a mask of the one region."
-            )
-        return values[0], source.layouts[record.path].cells
+        values = np.nansum(slabs, axis=0) * source.entry.scale
+        place = f"{source.key}: {source.label}"
+        return shares_inside(values, place), source.layouts[record.path].cells
 
 
 def _share_in_box(box: Box, cells: Cells) -> Array:

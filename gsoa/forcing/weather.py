@@ -1,6 +1,6 @@
 """The fields of one weather interval, each read or derived when first asked for."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import partial
@@ -47,6 +47,20 @@ def derives(
     return register
 
 
+def derives_daily(name: str, needs: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Register a property of the whole day, which must not depend on how finely files divide it."""
+
+    def register(function: Callable[..., Any]) -> Callable[..., Any]:
+        def of_the_day(weather: "Weather") -> Any:
+            day = weather.whole_day()
+            return function(day) if day is weather else day[name]
+
+        derives(name, needs)(of_the_day)
+        return function
+
+    return register
+
+
 def _completing(
     table: dict[str, Recipe], name: str, needs: str, method: str
 ) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -73,8 +87,16 @@ class Plan:
     series: dict[str, Series] = field(default_factory=dict)
     recipes: dict[str, Recipe] = field(default_factory=dict)
     scales: Mapping[str, float] = field(default_factory=dict)
+    steady: Collection[str] = ()  # the derived fields that get no cycle through the day
     dry_air_kg: float | None = None  # of the whole atmosphere, which stays the same
     initial_air: Array | None = None  # kg, if the run starts from a restart
+    latest_day: "Weather | None" = None  # kept for the other intervals of that day
+
+    def gives_a_cycle_to(self, name: str) -> bool:
+        """Whether the field comes as a mean over days, which the case lets vary through the day."""
+        if series := self.series.get(name):
+            return not series.resolves_the_day and series.source.entry.daily_cycle is not False
+        return name not in self.steady
 
     def origin(self, name: str) -> Hashable:
         """How a field is come by, as far as that can differ between cases that are kin."""
@@ -147,11 +169,30 @@ class Weather:
         """What `make` gives, which must follow from `key` and from the fields that it reads."""
         return self.sharing.obtain(key, make) if self.sharing else make()
 
-    def series(self, name: str) -> Series | None:
-        """The files that give a field, if the case reads it."""
+    def gives_a_cycle_to(self, name: str) -> bool:
+        """The plan's answer, which a case shares only with those that come by the field alike."""
         if self.sharing:
             self.sharing.asks_after(name)
-        return self.plan.series.get(name)
+        return self.plan.gives_a_cycle_to(name)
+
+    @property
+    def is_a_whole_day(self) -> bool:
+        return self.end - self.start == timedelta(days=1)
+
+    def whole_day(self) -> "Weather":
+        """The calendar day as one interval, or this interval if the files do not cover the day.
+
+        Cases that are kin have the same meteorology, so what is made from it may be shared.
+        """
+        plan, start = self.plan, self.start.replace(hour=0, minute=0)
+        if self.is_a_whole_day:
+            return self
+        if plan.latest_day is None or plan.latest_day.start != start:
+            span = start, start + timedelta(days=1)
+            if not all(s.timeline.covers(*span) for s in plan.series.values() if s.kind.weather):
+                return self
+            plan.latest_day = Weather(plan, *span, None)
+        return plan.latest_day
 
     def _make(self, name: str) -> Any:
         if name in self.plan.series:
@@ -177,8 +218,10 @@ class Weather:
         elif series.resolves_the_day:
             edges = self.step_edges
             values = np.stack([series.mean(*span) for span in pairwise(edges)])
-        else:
+        elif self.plan.gives_a_cycle_to(series.name):
             values = DIURNAL[series.name].function(self, series.mean(self.start, self.end))
+        else:
+            values = np.tile(series.mean(self.start, self.end), (self.steps, 1))
         if series.name not in SIGNED:
             values = np.maximum(values, 0)  # archives hold small negative numbers from packing
         if kind.measure == "gas":

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cache
 from os import PathLike
@@ -13,7 +14,9 @@ import xarray as xr
 
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError, suggest
-from gsoa.base.system.netcdf import NETCDF_LOCK
+from gsoa.grid.files.dataset import Dataset
+from gsoa.grid.files.masks import read_mask
+from gsoa.grid.files.xarray_store import XarrayStore
 from gsoa.grid.horizontal import Cells, cells_from_edges, latitude_bounds, longitude_bounds
 from gsoa.grid.regrid import regridder
 
@@ -91,7 +94,7 @@ def find_region(
     Parameters
     ----------
     region
-        One of `NAMES`, or a mask: a netCDF file with one map of values from 0 to 1, or such a
+        One of `NAMES`, or a mask: a gridded file with one map of values from 0 to 1, or such a
         DataArray. A mask may be on any latitude-longitude grid, and need not cover the globe.
     box
         South, north, west and east in degrees. If west is the greater, it crosses the date line.
@@ -101,7 +104,8 @@ def find_region(
     if box is not None:
         raise InputError("A region and a box were both given. Give one of them.")
     if isinstance(region, xr.DataArray):
-        return _mask_region(str(region.name or "mask"), region.to_dataset(name="mask"), "The mask")
+        in_memory = Dataset(Path("The array"), XarrayStore(region.to_dataset(name="mask")))
+        return _mask_region(str(region.name or "mask"), in_memory, "The mask")
     if not isinstance(region, str | PathLike):
         raise InputError(
             f"A {type(region).__name__} is no region. Give one name, or a mask as a file or a "
@@ -112,7 +116,8 @@ def find_region(
         return _named_region(name)
     path = Path(region).expanduser()
     if path.suffix or len(path.parts) > 1 or path.is_file():
-        return _mask_region(path.stem, _read_mask(path), f"The mask {path}")
+        with closing(Dataset(path)) as dataset:
+            return _mask_region(path.stem, dataset, f"The mask {path}")
     raise InputError(f"There is no region {str(region)!r}. {suggest(name, NAMES)}")
 
 
@@ -172,46 +177,8 @@ def _named_region(name: str) -> Region:
         return Region(title, LAND_CELLS, np.isin(file["names"], LANDS[name])[file["part"]])
 
 
-def _read_mask(path: Path) -> xr.Dataset:
-    try:
-        with NETCDF_LOCK:
-            return xr.load_dataset(path.absolute(), engine="netcdf4", decode_times=False)
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"The mask {path} cannot be read ({cause}). Name a netCDF file.") from None
-
-
-def _mask_region(name: str, data: xr.Dataset, place: str) -> Region:
-    data = data.rename(
-        {c: AXIS_NAMES.get(str(c).lower(), str(c).lower()) for c in data.coords if c in data.dims}
-    )
-    maps = [str(n) for n, own in data.data_vars.items() if {"lat", "lon"} <= set(own.dims)]
-    maps = [n for n in maps if n.lower() == "mask"] or maps
-    if len(maps) != 1 or not {"lat", "lon"} <= set(data.coords):
-        raise InputError(
-            f"{place} must hold one map on the coordinates lat and lon, but has "
-            f"{', '.join(maps) or 'none'}. Keep one, or call it MASK."
-        )
-    data = _in_rising_order(data, place)
-    values = data[maps[0]].transpose(..., "lat", "lon").to_numpy()
-    inside = np.nan_to_num(values.astype(float)) if values.dtype.kind in "biuf" else np.array(-1)
-    if inside.size != np.prod(values.shape[-2:]) or inside.min() < 0 or inside.max() > 1 + 1e-6:
-        raise InputError(f"{place} must be one map of values from 0 to 1. Mask the one region.")
+def _mask_region(name: str, dataset: Dataset, place: str) -> Region:
+    inside, cells = read_mask(dataset, place)
     if not inside.any():
         raise InputError(f"{place} is empty: no value is above 0. Put 1 inside the region.")
-    return Region(name, cells_of(data), inside.reshape(values.shape[-2:]))
-
-
-def _in_rising_order(data: xr.Dataset, place: str) -> xr.Dataset:
-    """Longitudes run on from their widest gap, so that a region across their ends is whole."""
-    data = data.sortby(["lat", "lon"])
-    data = data.isel(lon=data["lon"] < data["lon"].min() + 360 - 1e-3)  # less a repeated column
-    lat, lon = data["lat"].to_numpy(), data["lon"].to_numpy().astype(float)
-    rising = all(len(axis) > 1 and (np.diff(axis) > 0).all() for axis in (lat, lon))
-    if not rising or np.abs(lat).max() > 90.001 or np.abs(lon).max() > 360.001:
-        raise InputError(f"{place} needs two or more distinct lat and lon, in degrees. Add them.")
-    steps = np.diff(lon)
-    if steps.max() > 3 * max(np.median(steps), lon[0] + 360 - lon[-1]):
-        turned = lon + 360 * (lon <= lon[steps.argmax()])
-        data = data.assign_coords(lon=("lon", turned, data["lon"].attrs)).sortby("lon")
-    return data
+    return Region(name, cells, inside)

@@ -9,7 +9,7 @@ import numpy as np
 from gsoa.base.compounds import LUMP_OF, single_compounds
 from gsoa.base.errors import InputError
 from gsoa.case.schema import Case
-from gsoa.forcing.catalog import carbon_of, load_catalog
+from gsoa.forcing.catalog import BUILT_IN, carbon_of, load_catalog
 from gsoa.forcing.inputs import Inputs
 from gsoa.forcing.supplied import field_kinds
 from gsoa.forcing.weather import Weather
@@ -112,10 +112,11 @@ class Model:
         asked = {
             (name, source) for name, entries in self.case.emissions.items() for source in entries
         }
+        # A built-in catalog serves every mechanism, so it always has inventories to spare.
         unused = [
             listed[key].key
             for key in listed
-            if key not in used and (not listed[key].from_sample or key in asked)
+            if key not in used and (listed[key].catalog not in BUILT_IN or key in asked)
         ]
         if unused:
             self.warnings.append(f"No species of {mechanism.name} is fed by {', '.join(unused)}.")

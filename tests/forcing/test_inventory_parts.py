@@ -27,6 +27,48 @@ def test_files_are_summed_on_request(paths, tmp_path):
     assert "looks like the total" in refusal(inventory, entry, start=JUNE)
 
 
+def sector_files(folder, name, months, sectors):
+    """Each holds 1e-12 kg m-2 s-1 times its month's number, and has no time unless it must."""
+    for year, month in months:
+        time = {} if "{" in name.partition("|")[0] else {"time": ([14], since(year, month))}
+        for sector in sectors:
+            own = name.partition("|")[2].format(year=year, month=month, sector=sector)
+            saved(gridded(month * 1e-12, FLUX, **time), folder / own)
+    return {"path": str(folder / name.partition("|")[0]), "variable": "X", "sum_files": True}
+
+
+def since(year, month):
+    return {"units": f"days since {year}-{month}-01"}
+
+
+# The path in the case, and after the bar the files' names.
+NAMES = [
+    "v50_OC_{year}_{month:d}_*.0.1x0.1.nc|v50_OC_{year}_{month}_{sector}.0.1x0.1.nc",
+    "OC_*_{month}{year}.nc|OC_{sector}_{month:02}{year}.nc",
+    "OC_*.nc|OC_{year}_{month}_{sector}.nc",
+    "OC_*.nc|OC_{year}{month:02}_{sector}.nc",
+]
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize(
+    "sectors", [("ENE", "RCO"), ("1", "2", "12"), ("2010", "2020"), ("1A1", "1A2")]
+)
+def test_no_number_in_a_name_is_presumed_to_be_a_date(name, sectors, tmp_path):
+    entry = sector_files(tmp_path, name, [(2019, 11), (2019, 12), (2020, 1), (2020, 2)], sectors)
+    totals = inventory(entry, start=datetime(2019, 12, 31), hours=48)[1]
+    expected = len(sectors) * (12 + 1) / 2 * GLOBE * 365.25 * 86400 / 1e9
+    assert totals.on_grid == pytest.approx(expected)
+
+
+def test_a_sector_must_have_every_month_of_the_run_and_no_other(tmp_path):
+    sector_files(tmp_path, NAMES[0], [(2019, 6)], ["3", "4"])
+    entry = sector_files(tmp_path, NAMES[0], [(2019, 7)], ["3", "5"])
+    last_day = datetime(2019, 6, 30)
+    assert inventory(entry, start=last_day)[0].sum() == pytest.approx(2 * 6 * GLOBE)
+    assert "2019_6_4" in refusal(inventory, entry, start=last_day, hours=48)
+
+
 @pytest.fixture
 def world(tmp_path):
     """The inputs of a case whose catalog emits 1e-12 everywhere."""

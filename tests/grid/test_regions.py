@@ -54,6 +54,37 @@ def test_a_mask_on_its_own_grid_is_the_box_that_it_covers(lon, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("rows", "columns"),
+    [
+        (("y", {"units": "degrees_north"}), ("x", {"units": "degrees_east"})),
+        (("row", {"standard_name": "latitude"}), ("col", {"standard_name": "longitude"})),
+        (("Latitude", {}), ("LONG", {})),
+    ],
+)
+@pytest.mark.parametrize("form", ["netcdf", "zarr", "array", "shuffled"])
+def test_a_mask_has_any_axes_that_an_inventory_may_have(rows, columns, form, tmp_path):
+    lat, lon = np.arange(85, -90, -10.0), np.arange(5, 360, 10.0)
+    inside = ((lon > 340) | (lon < 40))[:, None] & (lat > -10) & (lat < 20)
+    coords = {columns[0]: (columns[0], lon, columns[1]), rows[0]: (rows[0], lat, rows[1])}
+    given = xr.DataArray(inside, coords, list(coords), name="Band1").expand_dims(band=[1])
+    if form == "shuffled":
+        given = given.isel({rows[0]: np.random.default_rng(1).permutation(18)})
+    elif form == "netcdf":
+        given.to_dataset().assign(crs=0).to_netcdf(given := tmp_path / "mask.nc")
+    elif form == "zarr":
+        given.to_zarr(given := tmp_path / "mask.zarr", consolidated=False)
+    box = find_region(box=(-10, 20, -20, 40))
+    np.testing.assert_allclose(find_region(given).share(CELLS), box.share(CELLS), atol=1e-12)
+
+
+def test_rows_that_a_mask_lacks_lie_outside():
+    boxes = (find_region(box=(south, south + 8, 0, 10)) for south in (0, 12))
+    assert area(find_region(mask([2, 6, 14, 18], [2.5, 7.5]))) == pytest.approx(
+        sum(map(area, boxes))
+    )
+
+
+@pytest.mark.parametrize(
     ("choice", "message"),
     [
         ({"region": "amazonia"}, "Did you mean 'amazon'"),
@@ -62,8 +93,8 @@ def test_a_mask_on_its_own_grid_is_the_box_that_it_covers(lon, tmp_path):
         ({"region": mask([0, 1], [0, 1], np.nan)}, "is empty"),
         ({"region": mask([0, 1], [0, 1], 7)}, "from 0 to 1"),
         ({"region": mask([0, 1e5], [0, 1e5])}, "in degrees"),
-        ({"region": mask([2, 6, 14, 18], [0, 5])}, "no lat between 6 and 14"),
-        ({"region": mask([2, 6], [0, 5, 10, 20])}, "no lon between 10 and 20"),
+        ({"region": mask([2, 6, 17, 21], [0, 5])}, "jump from latitude 6 to 17"),
+        ({"region": mask([0, 1], [0, 1]).expand_dims(country=2)}, "one map, but has 2"),
         ({"region": mask([0, 1], [0, 1]).to_dataset()}, "A Dataset is no region"),
         ({"region": xr.DataArray(np.ones((2, 2)))}, "lat and lon"),
         ({"region": "asia", "box": (0, 1, 0, 1)}, "both"),

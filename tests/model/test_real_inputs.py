@@ -31,6 +31,7 @@ def test_five_days_of_ncep(data, tmp_path):
     }
     assert "uwnd_2022_day5.nc" in listed["U"]
     assert listed["PRECCON"].split()[1] == "derived"
+    assert listed["SWGDN"].split()[1] == "derived"  # the sample's sky is another atmosphere's
     assert listed["OH"].split()[1] == "sample"
 
 
@@ -187,7 +188,8 @@ def test_era5_as_downloaded(layout, data, tmp_path):
     for name, (value, units) in single.items():
         gridded(value, units, name=name, **{time: (hours, {})}).to_netcdf(tmp_path / f"{name}.nc")
     shutil.copy(ROOT / "runs/era5.toml", tmp_path)
-    changes = {"inputs.root": str(tmp_path), "time.end": "2019-07-01T03:00", "time.spinup_days": 0}
+    changes = {"inputs.root": str(tmp_path), "time.spinup_days": 0}
+    changes |= {"time.start": "2019-07-01", "time.end": "2019-07-01T03:00"}
     case = gsoa.Case.load(tmp_path / "era5.toml").with_overrides(changes)
     with Model(case) as model:
         weather = model.inputs.weather(case.time.start)

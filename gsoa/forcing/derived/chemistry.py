@@ -1,5 +1,7 @@
 """Nitrogen oxides, the oxidants' cycles through the day, and aerosol water."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from gsoa.base.arrays import Array
@@ -84,49 +86,47 @@ def nitrate_radical(w: Weather) -> Array:
     return production * w["NO3_lifetime"] * (1 - w["day_length"])
 
 
-def _resolved(w: Weather, oxidant: str) -> bool:
-    return (series := w.series(oxidant)) is not None and series.resolves_the_day
+# What is done to each oxidant that comes as a daily or monthly mean, in the words of the listing.
+CYCLES: dict[str, str] = {}
+Shape = Callable[[Weather], Array]
 
 
-def _steady(w: Weather) -> Array:
-    return np.ones((w.steps, w.cells.size))
+def _cycle_of(oxidant: str, needs: str, method: str) -> Callable[[Shape], Shape]:
+    """Register the factor on an oxidant's mean, on (step, column). It averages to one in a day."""
+
+    def register(shape: Shape) -> Shape:
+        def factor(w: Weather) -> Array:
+            return shape(w) if w.gives_a_cycle_to(oxidant) else np.ones((w.steps, w.cells.size))
+
+        CYCLES[oxidant] = method
+        derives(f"{oxidant}_cycle", needs)(factor)
+        return shape
+
+    return register
 
 
-@derives("OH_cycle", "sunlight_cycle", "daily or monthly OH follows the sun, keeping its mean")
+@_cycle_of("OH", "sunlight_cycle", "follows the sun")
 def hydroxyl_cycle(w: Weather) -> Array:
-    return _steady(w) if _resolved(w, "OH") else w["sunlight_cycle"]
+    return w["sunlight_cycle"]
 
 
-@derives(
-    "NO3_cycle", "darkness_cycle", "daily or monthly NO3 is moved to the night, keeping its mean"
-)
+@_cycle_of("NO3", "darkness_cycle", "is moved to the night")
 def nitrate_cycle(w: Weather) -> Array:
-    return _steady(w) if _resolved(w, "NO3") else w["darkness_cycle"]
+    return w["darkness_cycle"]
 
 
-def _follows_the_sun(w: Weather, oxidant: str) -> bool:
-    """A user's NO and HO2 are used as given. Beside means of one, a cycle in the other skews β."""
-    own = [series for name in ("NO", "HO2") if (series := w.series(name))]
-    means = any(not (s.source.listed.from_sample or s.resolves_the_day) for s in own)
-    return not (means or _resolved(w, oxidant))
-
-
-@derives("NO_cycle", "sun", "NO follows the photolysis of NO2, unless a file gives it or HO2")
+@_cycle_of("NO", "sun", "follows the photolysis of NO2")
 def nitric_oxide_cycle(w: Weather) -> Array:
     def as_no(cos_zenith: Array) -> Array:
         light = no2_photolysis(cos_zenith)
         return light / (light + TYPICAL_TITRATION)
 
-    if not _follows_the_sun(w, "NO"):
-        return _steady(w)
     sun = w["sun"]
     return with_mean_one(sun.mean_of(as_no, step_hours(w)), sun.mean_of(as_no, WHOLE_DAY))
 
 
-@derives("HO2_cycle", "sunlight_cycle", "HO2 follows the sun, unless a file gives it or NO")
+@_cycle_of("HO2", "sunlight_cycle", "follows the sun, down to a tenth at night")
 def hydroperoxyl_cycle(w: Weather) -> Array:
-    if not _follows_the_sun(w, "HO2"):
-        return _steady(w)
     return NIGHT_HO2 + (1 - NIGHT_HO2) * w["sunlight_cycle"]
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from gsoa.base.arrays import Array
 from gsoa.base.constants import FREEZING_POINT, GRAVITY, HEAT_CAPACITY, LATENT_HEAT
 from gsoa.forcing.derived.surface import with_mean_one
-from gsoa.forcing.weather import Weather, derives
+from gsoa.forcing.weather import Weather, derives, derives_daily
 from gsoa.grid.vertical import middles
 
 CLOUD_BASE = 700.0  # m
@@ -16,6 +16,7 @@ HEAT_OF_FUSION = 3.34e5  # J kg-1
 MIXING_RATE = 1e-4  # m-1, of entrainment and detrainment in deep convection (Tiedtke 1989)
 BASE_FLUX_PER_THERMAL = 0.03  # shallow cumulus's mass flux at its base, over ρ w* (Grant 2001)
 SHALLOW_ENTRAINMENT = 0.3  # over the height, it is the rate per m (Han and Pan 2011)
+NO_FLUX = 1e-12  # kg m-2 s-1; less is what rounding leaves when one part is taken from the whole
 CONGESTUS_SIGMA = 0.6  # of the last layer in which a shallow cloud may still be buoyant
 
 
@@ -36,13 +37,18 @@ def _in_warm_hours(w: Weather, values: Array) -> Array:
     return (weight * values).sum(axis=0) / weight.sum(axis=0)
 
 
-@derives("static_energy", "below_cloud height saturation_humidity thermals T2M")
+@derives_daily("afternoon_warmth", "thermals T2M")
+def afternoon_warmth(w: Weather) -> Array:
+    """K by which the air that feeds the clouds is warmer than the day's mean."""
+    return _in_warm_hours(w, w["T2M"]) - w["T2M"].mean(axis=0)
+
+
+@derives("static_energy", "below_cloud height saturation_humidity afternoon_warmth")
 def static_energy(w: Weather) -> tuple[Array, Array, Array]:
     """Moist static energy in J kg-1: of a rising parcel, the air, and the air if saturated."""
     dry = HEAT_CAPACITY * w["T"] + GRAVITY * w["height"]
     moist = dry + LATENT_HEAT * w["QV"]
-    warmth = _in_warm_hours(w, w["T2M"]) - w["T2M"].mean(axis=0)  # which a daily mean hides
-    parcel = _subcloud_mean(w, moist) + HEAT_CAPACITY * warmth + PARCEL_EXCESS
+    parcel = _subcloud_mean(w, moist) + HEAT_CAPACITY * w["afternoon_warmth"] + PARCEL_EXCESS
     return parcel, moist, dry + LATENT_HEAT * w["saturation_humidity"]
 
 
@@ -58,14 +64,19 @@ def cloud_top(w: Weather) -> Array:
     return np.maximum(np.where(buoyant, w["edge_height"][1:], 0).max(axis=0), LOWEST_CLOUD_TOP)
 
 
-@derives("deep_flux", "PRECCON PRECTOT cloud_top")
-def deep_flux(w: Weather) -> Array:
+@derives("raining_flux", "PRECCON PRECTOT below_cloud QV")
+def raining_flux(w: Weather) -> Array:
+    """kg m-2 s-1: the air whose vapour feeds the convective rain."""
     vapour = np.maximum(_subcloud_mean(w, w["QV"]), 0.004)
-    at_base = np.minimum(w["PRECCON"], w["PRECTOT"]) / (PRECIPITATION_EFFICIENCY * vapour)
+    return np.minimum(w["PRECCON"], w["PRECTOT"]) / (PRECIPITATION_EFFICIENCY * vapour)
+
+
+@derives("deep_flux", "raining_flux cloud_top")
+def deep_flux(w: Weather) -> Array:
     height, top = w["edge_height"], w["cloud_top"]
     # It gathers below the base, and detrains through the upper half of the cloud.
     shape = np.minimum(height / CLOUD_BASE, 2 * (top - height) / (top - CLOUD_BASE))
-    return at_base * np.clip(shape, 0, 1)
+    return w["raining_flux"] * np.clip(shape, 0, 1)
 
 
 @derives("thermals", "HFLUX PBLH density")
@@ -75,7 +86,7 @@ def convective_velocity(w: Weather) -> Array:
     return np.cbrt(buoyancy * w["PBLH"])
 
 
-@derives("shallow_base", "thermals")
+@derives_daily("shallow_base", "thermals")
 def shallow_base(w: Weather) -> Array:
     """m: the top of the mixed layer, in the hours when there are thermals."""
     return np.maximum(_in_warm_hours(w, w["PBLH"]), w["edge_height"][1])
@@ -96,7 +107,7 @@ def shallow_top(w: Weather) -> Array:
     return top
 
 
-@derives("shallow_flux", "shallow_top")
+@derives("shallow_flux", "shallow_top thermals")
 def shallow_flux(w: Weather) -> Array:
     """A cell has clouds of every depth, so their flux falls off (Siebesma et al. 2003)."""
     at_base = BASE_FLUX_PER_THERMAL * w["density"][0] * w["thermals"].mean(axis=0)
@@ -115,14 +126,44 @@ def updraft_flux(w: Weather) -> Array:
     return w["deep_flux"] + w["shallow_flux"]
 
 
+def _shrinkage(flux: Array) -> Array:
+    return np.maximum(flux[:-1] - flux[1:], 0)
+
+
 def _detrained(w: Weather, flux: Array, rate: Array) -> Array:
     """Where the flux shrinks, and by turbulence at `rate` per m besides."""
-    return np.maximum(flux[:-1] - flux[1:], 0) + rate * w["thickness"] * middles(flux)
+    return _shrinkage(flux) + rate * w["thickness"] * middles(flux)
+
+
+def _drawn_from_below(w: Weather, flux: Array) -> Array:
+    """The flux, fed evenly by all the air below its lowest edge."""
+    flux, depth = np.where(flux < NO_FLUX, 0, flux), w["PS"] - w["edge_pressure"]
+    flux[[0, -1]] = 0
+    base, columns = (flux > 0).argmax(axis=0), np.arange(flux.shape[1])
+    ramp = flux[base, columns] * depth / np.maximum(depth[base, columns], 1)
+    return np.where(np.arange(len(flux))[:, None] < base, ramp, flux)
+
+
+@derives("shallow_plume", "DTRAIN raining_flux edge_pressure", given="CMFMC PRECTOT")
+def shallow_part_of_a_files_flux(w: Weather) -> tuple[Array, Array, Array]:
+    """The part of an archive's CMFMC and DTRAIN that makes no rain, and so scavenges nothing.
+
+    One flux holds both the fair-weather clouds and the storms. The storms are all that rises beyond
+    the congestus, or as much as feeds the rain if that is more.
+    """
+    flux = _drawn_from_below(w, w["CMFMC"])
+    is_high = w["edge_pressure"] < CONGESTUS_SIGMA * w["PS"]
+    storms = np.maximum(w["raining_flux"], (flux * is_high).max(axis=0))
+    peak_above = np.maximum.accumulate(flux[::-1], axis=0)[::-1]
+    shallow = flux * np.maximum(peak_above - storms, 0) / np.maximum(peak_above, NO_FLUX)
+    by_turbulence = np.maximum(w["DTRAIN"] - _shrinkage(flux), 0)
+    share = middles(shallow) / np.maximum(middles(flux), NO_FLUX)
+    return shallow, _shrinkage(shallow) + share * by_turbulence, np.ones((1, w.cells.size))
 
 
 @derives("shallow_plume", given="CMFMC")
 def no_shallow_plume(w: Weather) -> None:
-    """A model's own mass flux holds its shallow convection."""
+    """A case without rain has nothing to tell the clouds apart by, and no need to."""
 
 
 @derives("shallow_plume", "CMFMC")
@@ -135,25 +176,28 @@ def shallow_plume(w: Weather) -> tuple[Array, Array, Array]:
 
 def _less_shallow(w: Weather, name: str) -> Array:
     if w["shallow_plume"] is None:
-        return w[name].copy()
+        return w[name]
     return np.maximum(w[name] - w["shallow_plume"][("CMFMC", "DTRAIN").index(name)], 0)
 
 
-@derives("DTRAIN", "CMFMC shallow_plume below_cloud", "where CMFMC shrinks, and by turbulence")
+DETRAINING = "where CMFMC shrinks, and by turbulence"
+
+
+@derives("DTRAIN", "below_cloud", DETRAINING, given="CMFMC")
+def detrainment_of_a_files_flux(w: Weather) -> Array:
+    return _detrained(w, w["CMFMC"], MIXING_RATE * (1 - w["below_cloud"]))
+
+
+@derives("DTRAIN", "CMFMC shallow_plume below_cloud", DETRAINING)
 def detrainment(w: Weather) -> Array:
     deep = _detrained(w, _less_shallow(w, "CMFMC"), MIXING_RATE * (1 - w["below_cloud"]))
-    return deep if w["shallow_plume"] is None else deep + w["shallow_plume"][1]
+    return deep + w["shallow_plume"][1]
 
 
 @derives("updraft", "CMFMC shallow_plume edge_pressure")
 def updraft(w: Weather) -> Array:
-    """The flux of the clouds that rain, drawn evenly from all the air below its lowest edge."""
-    flux, depth = _less_shallow(w, "CMFMC"), w["PS"] - w["edge_pressure"]
-    flux[[0, -1]] = 0
-    flux[flux < 1e-12] = 0  # what rounding leaves of the shallow part
-    base, columns = (flux > 0).argmax(axis=0), np.arange(flux.shape[1])
-    ramp = flux[base, columns] * depth / np.maximum(depth[base, columns], 1)
-    return np.where(np.arange(len(flux))[:, None] < base, ramp, flux)
+    """The flux of the clouds that rain."""
+    return _drawn_from_below(w, _less_shallow(w, "CMFMC"))
 
 
 @derives("updraft_detrainment", "DTRAIN shallow_plume")

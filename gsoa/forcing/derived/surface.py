@@ -8,7 +8,7 @@ import numpy as np
 from gsoa.base.arrays import Array
 from gsoa.base.constants import FREEZING_POINT, GRAVITY, HEAT_CAPACITY, SOLAR_CONSTANT, VON_KARMAN
 from gsoa.forcing.fields import LAND_FIELDS, LAND_TYPES
-from gsoa.forcing.weather import Weather, derives, gives_a_day_to
+from gsoa.forcing.weather import Weather, derives, derives_daily, gives_a_day_to
 from gsoa.grid.sun import Sun
 
 WHOLE_DAY = np.array([0.0, 24.0])
@@ -163,9 +163,9 @@ def par_from_shortwave(w: Weather) -> Array:
     return PAR_SHARE * w["SWGDN"]
 
 
-@derives("daily_shortwave", "SWGDN cos_zenith daily_cos_zenith")
+@derives_daily("daily_shortwave", "SWGDN cos_zenith daily_cos_zenith")
 def daily_shortwave(w: Weather) -> Array:
-    """The day's mean in W m-2, with the clouds of this interval."""
+    """The day's mean in W m-2. If the files hold only a part of the day, that lends its clouds."""
     light = w["cos_zenith"].sum(axis=0)
     clear = 0.55 * SOLAR_CONSTANT
     per_cosine = np.where(light > 0.05, w["SWGDN"].sum(axis=0) / np.maximum(light, 0.05), clear)
@@ -180,12 +180,21 @@ def temperature_cycle(w: Weather, mean: Array) -> Array:
     return mean + wave * (w["land"] * w["daily_shortwave"] / 45)
 
 
-@derives("T2M", "T height land daily_shortwave", "from the lowest layer, with a diurnal cycle")
+@derives_daily("daily_screen_temperature", "T height")
+def daily_screen_temperature(w: Weather) -> Array:
+    return w["T"][0] + 0.0065 * w["height"][0]
+
+
+@derives(
+    "T2M",
+    "daily_screen_temperature land daily_shortwave",
+    "the lowest layer's daily mean, with a cycle through the day",
+)
 def screen_temperature(w: Weather) -> Array:
-    mean = w["T"][0] + 0.0065 * w["height"][0]
-    return (
-        _each_step(w, mean) if w.plan.series["T"].resolves_the_day else temperature_cycle(w, mean)
-    )
+    """Even hourly levels miss much of the ground's cycle, so only their day's mean is used."""
+    mean = w["daily_screen_temperature"]
+    is_a_days_mean = w.whole_day().is_a_whole_day or w.gives_a_cycle_to("T")
+    return temperature_cycle(w, mean) if is_a_days_mean else _each_step(w, mean)
 
 
 def _heated_share(w: Weather) -> Array:
@@ -242,10 +251,14 @@ def boundary_layer_depth(w: Weather) -> Array:
     return w["land"] * over_land + (1 - w["land"]) * np.maximum(stable, MARINE_LAYER)
 
 
-@gives_a_day_to("PBLH", BOUNDARY_LAYER_NEEDS, "shaped like the derived depth")
+@derives_daily("daily_derived_depth", BOUNDARY_LAYER_NEEDS)
+def daily_derived_depth(w: Weather) -> Array:
+    return boundary_layer_depth(w).mean(axis=0)
+
+
+@gives_a_day_to("PBLH", "daily_derived_depth", "shaped like the derived depth")
 def depth_cycle(w: Weather, mean: Array) -> Array:
-    shape = boundary_layer_depth(w)
-    return mean * shape / shape.mean(axis=0)
+    return mean * boundary_layer_depth(w) / w["daily_derived_depth"]
 
 
 @derives("daily_par", "daily_shortwave")

@@ -5,50 +5,28 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError, suggest
+from gsoa.case.entries import FieldEntry
 from gsoa.forcing.catalog import Listed
-from gsoa.forcing.gridded.axes import Layout, describe
+from gsoa.forcing.fields import FieldKind
 from gsoa.forcing.gridded.calendars import seconds
-from gsoa.forcing.gridded.path_patterns import Wanted, wanted_files, years_on_disk, years_text
-from gsoa.forcing.gridded.raw_variables import Dataset, OpenFiles, Variable
+from gsoa.forcing.gridded.file_search import Absent, complete_sets, interpolation_advice
+from gsoa.forcing.gridded.path_patterns import Wanted, years_text
 from gsoa.forcing.gridded.record_dates import FileTimes, read_times
 from gsoa.forcing.gridded.record_periods import Record
+from gsoa.forcing.gridded.sector_files import series_of_sectors
 from gsoa.forcing.gridded.time_weights import Timeline
+from gsoa.grid.files.axes import Layout, describe
+from gsoa.grid.files.dataset import Dataset, OpenFiles
+from gsoa.grid.files.store import Variable
 
-DATE_IN_A_NAME = re.compile(r"(?<!\d)(1[6-9]|2\d)\d\d([-_./]?\d\d(?!\d)|\d{4}(?!\d)){0,2}(?!\d)")
 NAMES_A_TOTAL = re.compile(r"(^|[\W_])(sum|tot|totals?|all)([\W_]|$)", re.IGNORECASE)
 ENSEMBLE_HOURS = 3.0  # over which ERA5's ensemble accumulates
-
-
-class Absent(InputError):
-    """No file holds the variable."""
-
-
-class MissingFiles(Absent):
-    def __init__(self, listed: Listed, files: list[Wanted], wanted: list[Wanted]) -> None:
-        self.listed, self.wanted = listed, wanted
-        self.files = [str(file) for file in files]
-        self.remedy = "Correct the path"
-        if listed.mirror:
-            self.remedy = "Download them with `gsoa fetch`, or correct the root"
-        if files[0].unit:
-            self.remedy += f"; to use another year's files, set {listed.key}.year"
-        held = {year for path in listed.entry.path or [] for year in years_on_disk(path)}
-        if held and files[0].day.year not in held:
-            self.remedy += f". There are files of {years_text(held)}"
-            self.remedy += _interpolation_advice(listed, files[0].day.year, held)
-        super().__init__(f"{listed.key}: no such file: {', '.join(self.files)}. {self.remedy}.")
-
-
-def _interpolation_advice(listed: Listed, year: int, held: set[int]) -> str:
-    if listed.entry.interpolate_years or year in held or not min(held) < year < max(held):
-        return ""
-    return f"; to interpolate between years, set {listed.key}.interpolate_years = true"
 
 
 class Term(NamedTuple):
@@ -57,6 +35,7 @@ class Term(NamedTuple):
     variable: Variable
     weight: float
     units: str
+    choice: int = 0  # which of the names in "a|b" the file has
 
 
 class Source:
@@ -66,38 +45,36 @@ class Source:
         name: str,
         files: OpenFiles,
         period: tuple[datetime, datetime],
-        needs_levels: bool = False,
+        kind: FieldKind | None = None,
     ) -> None:
-        """`name` is the variable to look for if the entry names none."""
+        """`name` is the variable to look for if the entry names none. A field has a `kind`."""
         self.listed, self.key, self.entry, self.files = listed, listed.key, listed.entry, files
         self.period, self._default_name = period, name
         self.terms: dict[Path, list[Term]] = {}
         self.layouts: dict[Path, Layout] = {}
         self.accumulation_hours: float | None = getattr(self.entry, "accumulation_hours", None)
-        self.needs_levels = needs_levels
+        self.needs_levels = kind is not None and kind.is_3d
         self.reads = 0
-        self._found = self._find_files()
-        self.wanted = [wanted for wanted, _ in self._found]
+        self._sets_of_files = complete_sets(listed, period, kind.memory_days if kind else 0)
+        self._found = next(self._sets_of_files)
         self._times: list[FileTimes] = []
         self._absence: Absent | None = None
 
-    def _find_files(self) -> list[tuple[Wanted, list[Path]]]:
-        """Those of the entry's path, or else of the first fallback that lacks none."""
-        options = [self.entry.path, *([path] for path in self.entry.fallback_paths or [])]
-        lacking = []
-        for paths in options:
-            wanted = wanted_files(
-                self.key, self.entry.model_copy(update={"path": paths}), *self.period
-            )
-            found = [(own, own.matches()) for own in wanted]
-            if not (missing := [own for own, matches in found if own.required and not matches]):
-                return found
-            lacking.append((missing, wanted))
-        raise MissingFiles(self.listed, *lacking[0])
+    def fall_back(self) -> bool:
+        """Go on to the next fallback, if there is one and the globs matched no file of use."""
+        if not all(wanted.is_glob for wanted in self._found):
+            return False
+        following = next(self._sets_of_files, None)
+        self._found = following or self._found
+        return following is not None
+
+    @property
+    def wanted(self) -> list[Wanted]:
+        return list(self._found)
 
     @property
     def candidates(self) -> dict[Path, Wanted]:
-        return {path: wanted for wanted, paths in self._found for path in paths}
+        return {path: wanted for wanted, paths in self._found.items() for path in paths}
 
     def scan(self, path: Path, wanted: Wanted) -> None:
         """Read a file's header. Entries that share files scan them together."""
@@ -105,7 +82,13 @@ class Source:
         try:
             terms = self._terms(dataset)
             variable = terms[0].variable
-            layout = describe(dataset, variable, self.entry)
+            layout = describe(
+                dataset,
+                variable,
+                amounts=not isinstance(self.entry, FieldEntry),
+                sector_axes=getattr(self.entry, "sector_axis", None) or (),
+                has_levels=bool(self.entry.levels or self.entry.level_units),
+            )
             if self.needs_levels and wanted.is_glob and "level" not in layout.roles:
                 raise Absent(
                     f"{path}: {variable.name} has no levels, and {self.key} needs them. "
@@ -146,33 +129,63 @@ class Source:
     def finish(self, stepwise: bool) -> None:
         """Put the scanned records on a time axis, and refuse a period that they do not cover.
 
-        Files that are to be summed have an axis for each series: the names that differ only in
-        their dates.
+        Files that are to be summed have an axis for each sector.
         """
         if not self._times:
-            raise self._absence or Absent(f"{self.key} names no file. Give it a path.")
-        series: dict[str, list[FileTimes]] = {}
-        for times in self._times:
-            name = DATE_IN_A_NAME.sub("", str(times.path))
-            series.setdefault(name * getattr(self.entry, "sum_files", False), []).append(times)
+            raise self._nothing_found()
+        series = self._sectors() if getattr(self.entry, "sum_files", False) else [self._preferred()]
+        used = {times.path for files in series for times in files}
+        self.terms = {path: terms for path, terms in self.terms.items() if path in used}
+        self.layouts = {path: self.layouts[path] for path in self.terms}
         accumulation = self.accumulation_hours and 3600 * self.accumulation_hours
         self.timelines = [
-            Timeline(self.key, files, self.entry, stepwise, accumulation)
-            for files in series.values()
+            Timeline(self.key, files, self.entry, stepwise, accumulation) for files in series
         ]
         self.timeline, self._times = self.timelines[0], []
-        if len(series) > 1:
-            self._refuse_a_total_among([Path(name).stem for name in series], "files")
+        self._refuse_a_total_among([files[0].path.stem for files in series], "files")
         for timeline in self.timelines:
             if gaps := timeline.gaps(*self.period):
                 raise self._uncovered(timeline, gaps)
+
+    def _nothing_found(self) -> Absent:
+        """The refusal when no file that a glob matched holds the variable."""
+        if self.listed.archive and len(self.wanted) == 1:
+            return Absent(
+                f"{self.key}: no file in {self.listed.archive.root} holds "
+                f"{self.entry.variable or self._default_name!r}"
+                f"{' on levels' if self.needs_levels else ''}. Add one that does."
+            )
+        absence = self._absence or Absent(f"{self.key} names no file. Give it a path.")
+        if len(self.candidates) < 2:
+            return absence
+        return Absent(f"{absence} Nor has any other file that its path matches.")
+
+    def _sectors(self) -> list[list[FileTimes]]:
+        """The series to be summed. A sector that has files only beside the period is none."""
+        required = {path for file, paths in self._found.items() if file.required for path in paths}
+        series = series_of_sectors(self._times)
+        return [files for files in series if any(file.path in required for file in files)] or series
+
+    def _preferred(self) -> list[FileTimes]:
+        """The scanned files, less any whose times another has under an earlier name of "a|b"."""
+        choice = {path: terms[0].choice for path, terms in self.terms.items()}
+        if len(set(choice.values())) == 1:
+            return self._times
+        return [
+            times
+            for times in self._times
+            if not any(
+                choice[other.path] < choice[times.path] and other.overlaps(times)
+                for other in self._times
+            )
+        ]
 
     def _uncovered(self, timeline: Timeline, gaps: list[tuple[datetime, datetime]]) -> InputError:
         spans = "; ".join(f"{a:%Y-%m-%d %H:%M} to {b:%Y-%m-%d %H:%M}" for a, b in gaps[:20])
         held, advice = timeline.years, ""
         if held and len(held) <= max(held) - min(held):
             advice = f", in the years {years_text(held)}"
-            advice += _interpolation_advice(self.listed, gaps[0][0].year, held)
+            advice += interpolation_advice(self.listed, gaps[0][0].year, held)
         label = self.label if len(self.timelines) == 1 else timeline.pieces[0].first.path
         return InputError(
             f"{self.key}: {label} does not cover {spans}. Its records run from {timeline.span}"
@@ -187,12 +200,6 @@ class Source:
                 f"{self.key}: among the {kind} that it would sum, {totals[0]!r} looks like the "
                 "total of the others. Name either that one or the others."
             )
-
-    def open(self, stepwise: bool) -> "Source":
-        for path, wanted in self.candidates.items():
-            self.scan(path, wanted)
-        self.finish(stepwise)
-        return self
 
     @property
     def label(self) -> str:
@@ -213,22 +220,24 @@ class Source:
         for pattern, weight in (
             names if isinstance(names, dict) else dict.fromkeys(names, 1)
         ).items():
-            for name in self._matching(dataset, pattern):
+            choice, matches = self._matching(dataset, pattern)
+            for name in matches:
                 units = self.entry.units or dataset[name].text("units")
-                terms.append(Term(dataset[name], weight, units))
+                terms.append(Term(dataset[name], weight, units, choice))
         if any(term.variable.dims != terms[0].variable.dims for term in terms):
             raise InputError(
                 f"{self.key}: its variables differ in their dimensions. Use alike ones."
             )
         return terms
 
-    def _matching(self, dataset: Dataset, pattern: str) -> list[str]:
-        for option in pattern.split("|"):
+    def _matching(self, dataset: Dataset, pattern: str) -> tuple[int, list[str]]:
+        """The number of the first alternative that the file has, and its variables."""
+        for choice, option in enumerate(pattern.split("|")):
             if found := dataset.find(option):
-                return [found]
+                return choice, [found]
             if matches := [name for name in dataset.names if fnmatchcase(name, option)]:
                 self._refuse_a_total_among(matches, "variables")
-                return matches
+                return choice, matches
         known = [name for name in dataset.names if len(dataset[name].dims) > 1]
         remedy = suggest(pattern, known)
         if dataset.groups:
@@ -254,12 +263,9 @@ class Source:
         ]
 
         def read(places: Mapping[int, int]) -> Array:
-            index: list[Any] = [
-                {"time": record.position, "other": places.get(n, 0)}.get(role, slice(None))
-                for n, role in enumerate(layout.roles)
-            ]
+            index = layout.index(variable, record.position, places)
             self.reads += 1
-            return layout.arranged(dataset.values(variable.name, tuple(index)), roles)
+            return layout.arranged(dataset.values(variable.name, index), roles)
 
         if sectors is not None or not extra:
             yield from map(read, sectors or [{}])

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from gsoa.base.errors import InputError
+from gsoa.forcing.gridded.file_search import Absent
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.path_patterns import Wanted
 
@@ -18,12 +19,32 @@ def open_together(
     """The sources that open, and the first problem of each that does not."""
     sources: dict[K, Source] = {}
     failures: dict[K, InputError] = {}
-    visits: dict[Path, list[tuple[K, Wanted]]] = {}
     for name, make in makers.items():
         try:
             sources[name] = make()
         except InputError as problem:
             failures[name] = problem
+    pending = sources
+    while pending:
+        problems, pending = _scan(pending, stepwise), {}
+        for name, failure in problems.items():
+            if isinstance(failure, Absent) and sources[name].fall_back():
+                pending[name] = sources[name]
+            else:
+                failures[name] = failure
+    return {name: source for name, source in sources.items() if name not in failures}, failures
+
+
+def open_alone(make: Callable[[], Source]) -> Source:
+    """One source of means or constants, or else its problem raised."""
+    sources, failures = open_together({None: make}, stepwise=True)
+    if failures:
+        raise failures[None]
+    return sources[None]
+
+
+def _scan(sources: Mapping[K, Source], stepwise: bool) -> dict[K, InputError]:
+    visits: dict[Path, list[tuple[K, Wanted]]] = {}
     for name, source in sources.items():
         for path, wanted in source.candidates.items():
             visits.setdefault(path, []).append((name, wanted))
@@ -33,10 +54,11 @@ def open_together(
         for name, wanted in visitors
     ]
     tasks += [(name, partial(source.finish, stepwise)) for name, source in sources.items()]
+    problems: dict[K, InputError] = {}
     for name, task in tasks:
         try:
-            if name not in failures:
+            if name not in problems:
                 task()
         except InputError as problem:
-            failures[name] = problem
-    return {name: source for name, source in sources.items() if name not in failures}, failures
+            problems[name] = problem
+    return problems

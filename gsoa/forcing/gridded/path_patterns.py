@@ -14,6 +14,7 @@ from gsoa.case.paths import unescaped
 DATE_FIELD = re.compile(r"\{(year|month|day)(?::(0?\d?d))?\}")
 DEFAULT_FORMAT = {"year": "04d", "month": "02d", "day": "02d"}
 CLIMATOLOGY_YEAR = 2001
+NO_DATA_ENDINGS = (".part", ".idx")  # of unfinished downloads, and of the indices of GRIB files
 
 
 class Wanted(NamedTuple):
@@ -24,6 +25,8 @@ class Wanted(NamedTuple):
     day: date
     unit: str | None  # the finest date field in the path
     follows: bool = False  # the period
+    is_remembered: bool = False  # it lies before the period, within the model's memory
+    template: str = ""  # the path, with its date fields
 
     @property
     def is_glob(self) -> bool:
@@ -34,16 +37,26 @@ class Wanted(NamedTuple):
 
     def serves(self, entry: Entry) -> bool:
         """Whether it is worth fetching: instants need the record at the end of the period."""
-        return self.required or (entry.time == "instant" and self.follows)
+        return self.required or self.is_remembered or (entry.time == "instant" and self.follows)
 
     def matches(self) -> list[Path]:
         if Path(str(self)).exists():
             return [Path(str(self))]
-        found = glob.glob(self.pattern, recursive=True) if self.is_glob else []  # noqa: PTH207
-        return sorted(Path(path) for path in found if not path.endswith(".part"))
+        return _globbed(self.pattern) if self.is_glob else []
 
 
-def wanted_files(key: str, entry: Entry, start: datetime, end: datetime) -> list[Wanted]:
+Found = dict[Wanted, list[Path]]
+
+
+def _globbed(pattern: str) -> list[Path]:
+    found = glob.glob(pattern, recursive=True)  # noqa: PTH207
+    return sorted(Path(path) for path in found if not path.endswith(NO_DATA_ENDINGS))
+
+
+def wanted_files(
+    key: str, entry: Entry, start: datetime, end: datetime, memory_days: int = 0
+) -> list[Wanted]:
+    """The files of a period, its neighbours, and those of the `memory_days` before it."""
     wanted: dict[str, Wanted] = {}
     for pattern in entry.path or []:
         if unknown := re.search(r"(?<!\[)\{[^}]*\}", DATE_FIELD.sub("", pattern)):
@@ -54,14 +67,17 @@ def wanted_files(key: str, entry: Entry, start: datetime, end: datetime) -> list
         fields = {match[1] for match in DATE_FIELD.finditer(pattern)}
         unit = next((name for name in ("day", "month", "year") if name in fields), None)
         held = years_on_disk(pattern) if entry.years or entry.interpolate_years else []
-        for day, required, follows in _days(start, end, unit):
+        for day, required, follows in _days(start, end, unit, memory_days):
             years = [entry.year or CLIMATOLOGY_YEAR]
             if "year" in fields:
                 years = list(year_shares(entry, day.year, held))
             for own in (in_year(day, year) for year in years):
                 name = _filled(pattern, own)
                 if name not in wanted or (required and not wanted[name].required):
-                    wanted[name] = Wanted(name, required, own, unit, follows)
+                    is_remembered = bool(memory_days) and day < start.date()
+                    wanted[name] = Wanted(
+                        name, required, own, unit, follows, is_remembered, pattern
+                    )
     return list(wanted.values())
 
 
@@ -77,18 +93,17 @@ def year_shares(entry: Entry, year: int, held: Collection[int]) -> dict[int, flo
     return {year: 1.0}
 
 
+def files_on_disk(pattern: str, year: str = "[0-9]" * 4) -> list[Path]:
+    """The files that a path finds for any date, or for any date in one year."""
+    return _globbed(DATE_FIELD.sub(lambda match: year if match[1] == "year" else "[0-9]*", pattern))
+
+
 def years_on_disk(pattern: str) -> list[int]:
     """The years for which a path with {year} finds files."""
-
-    def found(year: str) -> list[str]:
-        own = DATE_FIELD.sub(lambda match: year if match[1] == "year" else "[0-9]*", pattern)
-        paths = glob.glob(own, recursive=True)  # noqa: PTH207
-        return [path for path in paths if not path.endswith(".part")]
-
     if not any(match[1] == "year" for match in DATE_FIELD.finditer(pattern)):
         return []
-    numbers = {n for path in found("[0-9]" * 4) for n in re.findall(r"(?<!\d)\d{4}", path)}
-    return sorted(int(number) for number in numbers if found(number))
+    numbers = {n for path in files_on_disk(pattern) for n in re.findall(r"(?<!\d)\d{4}", str(path))}
+    return sorted(int(number) for number in numbers if files_on_disk(pattern, number))
 
 
 def years_text(years: Collection[int]) -> str:
@@ -105,13 +120,16 @@ def _filled(pattern: str, day: date) -> str:
     )
 
 
-def _days(start: datetime, end: datetime, unit: str | None) -> Iterator[tuple[date, bool, bool]]:
+def _days(
+    start: datetime, end: datetime, unit: str | None, memory_days: int
+) -> Iterator[tuple[date, bool, bool]]:
     """A day in each `unit` of the period and around it: is it within, and does it follow?"""
     day, last = start.date(), (end - timedelta(seconds=1)).date()
     if unit is None:
         yield day, True, True
         return
-    yield day - timedelta(days=1), False, False
+    for earlier in range(max(memory_days, 1), 0, -1):
+        yield day - timedelta(days=earlier), False, False
     while day <= last:
         yield day, True, False
         day += timedelta(days=1 if unit == "day" else 32 - day.day)

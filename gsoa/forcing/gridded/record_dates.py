@@ -1,5 +1,6 @@
 """The dates of a file's records, as the file states them."""
 
+import math
 import re
 import warnings
 from datetime import date, datetime, timedelta
@@ -14,10 +15,12 @@ from gsoa.base.arrays import Array
 from gsoa.base.constants import DAY
 from gsoa.base.errors import InputError
 from gsoa.case.entries import Entry
-from gsoa.forcing.gridded.axes import Layout
 from gsoa.forcing.gridded.calendars import CALENDARS, Stamp, month_length, seconds
+from gsoa.forcing.gridded.forecasts import forecast_records, time_dimensions
 from gsoa.forcing.gridded.path_patterns import Wanted
-from gsoa.forcing.gridded.raw_variables import Dataset, Variable
+from gsoa.grid.files.axes import Layout
+from gsoa.grid.files.dataset import Dataset
+from gsoa.grid.files.store import Variable
 from gsoa.tables.notation import MONTH_NAMES
 
 UNDATED_YEAR = 1
@@ -34,15 +37,21 @@ class FileTimes(NamedTuple):
     lost_bounds: str = ""  # the variable that the axis names for them, if the file lacks it
     named: tuple[Stamp, Stamp] | None = None  # the period that the path's date fields stand for
     says_start: bool = False  # NOAA PSL stamps its means at their start, and marks them so
+    positions: list[int] | None = None  # of the stamped records in the file, unless 0, 1, 2, ...
+
+    def overlaps(self, other: "FileTimes") -> bool:
+        """Whether the two files hold some of the same time. One without dates holds all."""
+        if not (self.stamps and other.stamps):
+            return True
+        return self.stamps[0] <= other.stamps[-1] and other.stamps[0] <= self.stamps[-1]
 
 
 def read_times(
     dataset: Dataset, variable: Variable, layout: Layout, wanted: Wanted, entry: Entry, key: str
 ) -> FileTimes:
     place = f"{dataset.path}: {variable.name}"
-    axis_number = layout.roles.index("time") if "time" in layout.roles else None
-    count = 1 if axis_number is None else variable.shape[axis_number]
-    dim = "" if axis_number is None else variable.dims[axis_number]
+    sizes = time_dimensions(variable, layout)
+    count, dim = math.prod(sizes.values()), next(iter(sizes), "")
     name = layout.coordinates.get("time")
     if count == 0:
         raise InputError(f"{place} has no records. Check that the file is whole.")
@@ -53,10 +62,16 @@ def read_times(
             raise InputError(
                 f"{place} has the unknown calendar {axis.text('calendar')!r}. Correct it."
             )
-        stamps = _decoded(dataset.values(name), axis, place, are_bounds=False)
+        if len(sizes) > 1 or "step" in layout.coordinates:
+            positions, moments = forecast_records(dataset, variable, layout)
+            times = times._replace(positions=positions)
+        else:
+            moments = dataset.values(name)
+        stamps = _decoded(moments, axis, place, are_bounds=False)
         climatology = "climatology" in axis.attrs or stamps[-1].year <= UNDATED_YEAR
         times = times._replace(calendar=calendar, climatology=climatology)
-        if not (climatology or entry.stamp or entry.time in ("constant", "instant")):
+        is_stated = entry.stamp or entry.time in ("constant", "instant")
+        if not (climatology or is_stated or times.positions):
             bounds = _bounds(dataset, axis, stamps, calendar, place, key)
             times = times._replace(
                 bounds=bounds,

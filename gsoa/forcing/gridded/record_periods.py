@@ -48,7 +48,10 @@ def record_periods(
                 f"{key}: {one.path} and {other.path} both hold {later}. Leave one of them out"
                 f"{_sum_advice(key, entry)}."
             )
-    records = [Record(file.path, n, stamp) for stamp, n, file in dated]
+    records = [
+        Record(file.path, file.positions[n] if file.positions else n, stamp)
+        for stamp, n, file in dated
+    ]
     stamps = [stamp for stamp, _, _ in dated]
     moments = [seconds(stamp, calendar) for stamp in stamps]
     gaps = [later - earlier for earlier, later in pairwise(moments)]

@@ -21,6 +21,7 @@ class Conversion(NamedTuple):
     scale: float
     offset: float = 0.0
     per_volume: bool = False  # the result is still to be divided by the air's molecules per cm3
+    is_logarithm: bool = False  # the values are natural logarithms of those to be scaled
 
 
 class FluxConversion(NamedTuple):

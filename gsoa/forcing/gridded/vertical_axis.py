@@ -9,9 +9,10 @@ from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.base.units import factor
 from gsoa.case.entries import Entry
-from gsoa.forcing.gridded.axes import HEIGHT_UNITS, Layout
-from gsoa.forcing.gridded.raw_variables import Dataset, Variable
 from gsoa.grid.ecmwf_levels import ECMWF137_A, ECMWF137_B
+from gsoa.grid.files.axes import HEIGHT_UNITS, Layout
+from gsoa.grid.files.dataset import Dataset
+from gsoa.grid.files.store import Variable
 from gsoa.grid.vertical import REFERENCE_PRESSURE, Layers, middles, model_layers
 
 GEOS_GRIDS = ("geos30", "geos47", "geos72")

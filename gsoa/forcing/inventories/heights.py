@@ -9,11 +9,12 @@ import numpy as np
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.base.units import factor
-from gsoa.forcing.gridded.axes import HEIGHT_UNITS
 from gsoa.forcing.gridded.opened_entry import Source
-from gsoa.forcing.gridded.raw_variables import Dataset, Variable
 from gsoa.forcing.gridded.vertical_axis import GEOS_GRIDS, level_axis, read_levels
 from gsoa.forcing.weather import Weather
+from gsoa.grid.files.axes import HEIGHT_UNITS
+from gsoa.grid.files.dataset import Dataset
+from gsoa.grid.files.store import Variable
 from gsoa.grid.horizontal import bounds_from_edges
 from gsoa.grid.vertical import REFERENCE_PRESSURE, Layers, model_layers
 

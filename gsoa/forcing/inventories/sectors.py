@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from gsoa.base.errors import InputError, suggest
 from gsoa.forcing.gridded.opened_entry import NAMES_A_TOTAL, Source
-from gsoa.forcing.gridded.raw_variables import Dataset
+from gsoa.grid.files.dataset import Dataset
 
 # An axis holds sectors if it is called so, or if its labels are those of sources.
 SECTOR_NAMES = re.compile(

@@ -1,21 +1,27 @@
 """Warnings about what the input files cannot give, and how the run makes up for it."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from gsoa.forcing.gridded.opened_entry import Source
+from gsoa.forcing.fields import CYCLING_OXIDANTS
 from gsoa.forcing.gridded.path_patterns import years_text
+from gsoa.grid.files.store import MissingExtra
 from gsoa.model.assembly import Model
 from gsoa.model.preflight.listing import borrowed_years
 
 
 def cautions(model: Model) -> list[str]:
-    kinds = _regional, _lacking_years, _replaced_fires, _lost_bounds, _sparse_meteorology
+    kinds = (
+        _regional,
+        _lacking_years,
+        _replaced_fires,
+        _lost_bounds,
+        _sparse_meteorology,
+        _unread_formats,
+        _snapshots,
+    )
     return [text for kind in kinds for text in kind(model)]
-
-
-def _name(source: Source) -> str:
-    return source.key.removeprefix("inputs.fields.").removeprefix("emissions.")
 
 
 def _regional(model: Model) -> Iterator[str]:
@@ -35,11 +41,13 @@ def _lacking_years(model: Model) -> Iterator[str]:
         entry = source.entry
         if entry.years and not (entry.year or entry.interpolate_years):
             for text in borrowed_years(source):
-                takers[text].append(_name(source))
+                takers[text].append(source.listed.name)
     for inventory in model.inputs.inventories:
         for source in (part.source for part in inventory.parts):
             if inventory.entry.outside_years and not source.entry.years:
-                takers[f"a climatology for {years_text(source.run_years)}"].append(_name(source))
+                takers[f"a climatology for {years_text(source.run_years)}"].append(
+                    source.listed.name
+                )
     for text, names in takers.items():
         yield f"The run goes beyond the years of {', '.join(names)}, which take {text}."
 
@@ -47,7 +55,7 @@ def _lacking_years(model: Model) -> Iterator[str]:
 def _replaced_fires(model: Model) -> Iterator[str]:
     """Data sets whose years are nothing alike, and which a `year` replaces without need."""
     names = [
-        _name(source)
+        source.listed.name
         for source in model.inputs.sources()
         if (entry := source.entry).year
         and getattr(entry, "outside_years", None)
@@ -78,3 +86,23 @@ def _sparse_meteorology(model: Model) -> Iterator[str]:
             f"T2M comes every {hours:g} hours, which flattens the afternoon's warmth and lowers "
             "the emission of plants. Surface fields are better taken every one to three hours."
         )
+
+
+def _unread_formats(model: Model) -> Iterator[str]:
+    passed_over = model.inputs.passed_over
+    if names := [name for name, why in passed_over.items() if isinstance(why, MissingExtra)]:
+        yield f"{', '.join(names)}: derived, although a file may hold them. {passed_over[names[0]]}"
+
+
+def _snapshots(model: Model) -> Iterator[str]:
+    """Oxidants that follow the sun, from files that say that each rare record is one instant."""
+    for name, series in model.inputs.plan.series.items():
+        if name in CYCLING_OXIDANTS and not series.resolves_the_day:
+            variable = next(iter(series.source.terms.values()))[0].variable
+            marks = f"{variable.text('averaging_method')} {variable.text('cell_methods')}".lower()
+            if "instant" in marks or re.search(r"time:\s*point", marks):
+                yield (
+                    f"{series.source.key} holds instants a day or more apart, at which half the "
+                    "globe is dark, so they are no means. Give daily or monthly means, or instants "
+                    "at least every six hours."
+                )

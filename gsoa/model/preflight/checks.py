@@ -9,12 +9,15 @@ import numpy as np
 from gsoa.base.errors import InputError
 from gsoa.base.system.cores import granted_memory_bytes
 from gsoa.base.system.files import refuse_if_no_room, size_text
+from gsoa.base.tables import printable
 from gsoa.case.schema import end_time, spinup_start
-from gsoa.forcing.inputs import BadInputs
+from gsoa.forcing.inputs import MOST_NAMED, BadInputs
 from gsoa.model.assembly import Model
 from gsoa.model.initial import check_initial
 from gsoa.model.preflight.cautions import cautions
+from gsoa.model.preflight.lacking import lacking_files
 from gsoa.model.preflight.listing import input_tables, sample_notice
+from gsoa.model.preflight.survey import shortfall, survey
 from gsoa.model.preflight.verdict import verdict
 
 VALUES_SCANNED = 3e8  # of users' fields, ahead of an ordinary run
@@ -52,22 +55,59 @@ def disk_needed(model: Model) -> float:
     return 4 * (fields + months * maps) + 2 * restart + samples
 
 
-def describe(model: Model, thorough: bool = False, with_verdict: bool = False) -> str:
-    """Check the inputs' values, and list them with the needs. Problems are only noted."""
-    case, inputs = model.case, model.inputs
-    inputs.check_values(math.inf if thorough else VALUES_SCANNED)
-    with inputs.noting_problems():
+def _check_inputs(model: Model, thorough: bool) -> None:
+    """Read the inputs' values and the initial restart. Problems are only noted."""
+    model.inputs.check_values(math.inf if thorough else VALUES_SCANNED)
+    with model.inputs.noting_problems():
         if restart := model.initial_restart():
             check_initial(model, restart)
-    heading = (
+
+
+def _heading(model: Model) -> str:
+    case = model.case
+    return (
         f"{model.mechanism.name}: {model.setup.species} species at {case.grid.resolution} with "
         f"{case.grid.levels}, from {case.time.start} to {end_time(case)} after spin-up from "
         f"{spinup_start(case)}, in steps of {model.setup.step_s / 60:g} min"
     )
-    needs = (
-        f"Needs about {size_text(memory_needed(model))} of memory and "
-        f"{size_text(disk_needed(model))} of disk."
+
+
+def _needs(model: Model) -> str:
+    return (
+        f"The run needs about {size_text(memory_needed(model))} of memory, and "
+        f"{size_text(disk_needed(model))} of disk for its output."
     )
+
+
+def check_case(model: Model, thorough: bool, all_files: bool) -> None:
+    """Print what `gsoa check` says, and refuse a case that is not ready.
+
+    While files are missing, a short survey of the sources takes the place of the full listing.
+    """
+    lacking = lacking_files(model.inputs)
+    is_incomplete = any(file.is_needed for file in lacking)
+    if is_incomplete:
+        _check_inputs(model, thorough)
+        warnings = [f"Warning: {text}" for text in model.warnings]
+        parts = [_heading(model), survey(model, lacking), "\n".join([_needs(model), *warnings])]
+    else:
+        parts = [describe(model, thorough, with_verdict=True)]
+    is_listed = all_files or (is_incomplete and len(lacking) <= MOST_NAMED)
+    if lacking and is_listed:
+        parts.append("\n  ".join(["Missing files", *(str(file.wanted) for file in lacking)]))
+    if others := BadInputs(model.inputs.problems).others:
+        parts.append("\n  ".join(["Problems", *others]))
+    print(printable("\n\n".join(parts)), flush=True)
+    if is_incomplete:
+        raise InputError(shortfall(lacking) + ("" if is_listed else " --files lists them all."))
+    refuse_problems(model)
+    print("The case is ready to run.")
+
+
+def describe(model: Model, thorough: bool = False, with_verdict: bool = False) -> str:
+    """Check the inputs' values, and list them with the needs. Problems are only noted."""
+    inputs, heading, needs = model.inputs, _heading(model), _needs(model)
+    _check_inputs(model, thorough)
     tables = [table.as_text() for table in input_tables(model)]
     warnings, ending = cautions(model), []
     has_own_files = not all(source.listed.from_sample for source in inputs.sources())

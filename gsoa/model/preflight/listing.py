@@ -1,18 +1,18 @@
 """Where each input of a run comes from."""
 
 from gsoa.base.tables import Table
+from gsoa.case.paths import unescaped
 from gsoa.forcing import archives
-from gsoa.forcing.fields import FIELDS
+from gsoa.forcing.catalog import Listed
+from gsoa.forcing.derived.chemistry import CYCLES
+from gsoa.forcing.fields import FIELDS, LAND_FIELDS
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.path_patterns import years_text
 from gsoa.forcing.inventories.inventory import Inventory, Totals
-from gsoa.forcing.weather import DIURNAL
+from gsoa.forcing.weather import DIURNAL, Plan
 from gsoa.model.assembly import Model
 
-SAMPLE_NOTICE = (
-    "come from the built-in sample: a GCM's year and proxies for trying the model and for "
-    "sensitivity work, not a reanalysis or a published inventory."
-)
+SAMPLE_PURPOSE = "for trying the model and for sensitivity work"
 ACTIVITIES = {
     "megan": "MEGAN's response as in Pye et al. (2010)",
     "megan-hemco": "MEGAN's response as in HEMCO",
@@ -67,12 +67,35 @@ def _origin(source: Source, *extra: str) -> list[str]:
     return [kind, f"{source.label} ({'; '.join([*_remarks(source), *extra])})"]
 
 
+def _through_the_day(name: str, plan: Plan) -> list[str]:
+    """What is done within each day to an oxidant, or to a surface field's longer means."""
+    series = plan.series.get(name)
+    if f"{name}_cycle" in plan.recipes and plan.gives_a_cycle_to(name):
+        return [f"through the day it {CYCLES[name]}, keeping its mean"]
+    if series and name in DIURNAL and plan.gives_a_cycle_to(name):
+        return [DIURNAL[name].method]
+    if series and series.resolves_the_day:
+        return ["has its own cycle through the day"] if series.kind.measure == "gas" else []
+    if (series and name in DIURNAL) or f"{name}_cycle" in plan.recipes:
+        return ["steady through the day, since daily_cycle = false"]
+    return ["steady through the day"] if name == "O3" else []
+
+
+def _unopened_rows(model: Model, prefix: str) -> list[list[str]]:
+    """Rows for the entries under `prefix` that a problem kept from being opened."""
+    opened = {source.key for source in model.inputs.sources()}
+    return [
+        [listed.name, "refused", ", ".join(map(unescaped, listed.entry.path or []))]
+        for listed in model.inputs.entries
+        if listed.key.startswith(prefix) and listed.key not in opened
+    ]
+
+
 def field_rows(model: Model) -> list[list[str]]:
     """(field, "read", "sample" or "derived", from where or how)."""
     plan, rows = model.inputs.plan, []
     for name, series in plan.series.items():
-        cycle = name in DIURNAL and not series.resolves_the_day
-        extra = [DIURNAL[name].method] if cycle else []
+        extra = _through_the_day(name, plan)
         if archives.has_net_convective_rain(name, series.timeline.pieces[-1].last):
             extra.append("Grell-Freitas records converted to each layer's own rate")
         if archives.is_sparse_sunlight(name, series.source):
@@ -80,8 +103,10 @@ def field_rows(model: Model) -> list[list[str]]:
         rows.append([name, *_origin(series.source, *extra)])
     for name, recipe in plan.recipes.items():
         if recipe.method:
-            scaled = f"; scaled by {plan.scales[name]:g}" if name in plan.scales else ""
-            rows.append([name, "derived", recipe.method + scaled])
+            scaled = [f"scaled by {plan.scales[name]:g}"] if name in plan.scales else []
+            remarks = [recipe.method, *scaled, *_through_the_day(name, plan)]
+            rows.append([name, "derived", "; ".join(remarks)])
+    rows += _unopened_rows(model, "inputs.fields.")
     order = {name: number for number, name in enumerate(FIELDS)}
     return sorted(rows, key=lambda row: order.get(row[0], len(order)))
 
@@ -97,14 +122,48 @@ def inventory_rows(model: Model) -> list[list[str]]:
         for part in inventory.parts:
             origin = _origin(part.source, *part.remarks(), *extra)
             rows.append([f"{inventory.compound}.{inventory.name}", *origin])
-    return rows
+    return rows + _unopened_rows(model, "emissions.")
 
 
 def sample_notice(model: Model) -> str:
-    own = [source.listed.from_sample for source in model.inputs.sources()]
-    if not any(own):
+    """A sentence that names the kinds of input that are the sample's, if any are."""
+    entries = model.inputs.entries
+    of_the_sample = [listed for listed in entries if listed.from_sample]
+    if not of_the_sample:
         return ""
-    return f"{'All' if all(own) else f'{sum(own)} of the {len(own)}'} inputs {SAMPLE_NOTICE}"
+    if all(
+        listed.from_sample for listed in [*entries, *(s.listed for s in model.inputs.sources())]
+    ):
+        return (
+            f"All inputs come from the built-in sample: a GCM's year and proxies {SAMPLE_PURPOSE}, "
+            "not a reanalysis or a published inventory."
+        )
+    kinds = []
+    for kind in dict.fromkeys(map(_kind_of_input, of_the_sample)):
+        names = [listed.name for listed in of_the_sample if _kind_of_input(listed) == kind]
+        is_whole = all(listed.from_sample for listed in entries if _kind_of_input(listed) == kind)
+        members = ", ".join(dict.fromkeys(name.partition(".")[0] for name in names))
+        kinds.append(kind if is_whole and kind != "oxidants" else f"{kind} ({members})")
+    return (
+        f"These inputs come from the built-in sample, whose stand-ins are {SAMPLE_PURPOSE}: "
+        f"{', '.join(kinds)}."
+    )
+
+
+def _kind_of_input(listed: Listed) -> str:
+    if listed.key.startswith("emissions."):
+        activity = getattr(listed.entry, "activity", None)
+        if activity:
+            return "radon's source" if activity == "radon" else "plants' emission factors"
+        return f"{listed.name.partition('.')[2]} emissions"
+    name, kind = listed.name, FIELDS.get(listed.name)
+    if kind and kind.weather:
+        return "meteorology"
+    if kind and kind.measure == "gas":
+        return "oxidants"
+    if name in LAND_FIELDS:
+        return "land cover"
+    return {"LAI": "leaf area", "SULFATE": "sulfate"}.get(name, name)
 
 
 def provenance(model: Model) -> dict[str, str]:

@@ -59,7 +59,7 @@ class Convection(Process):
         self._lost = self.open_account("convective_scavenging")
 
     def prepare(self, weather: Fields) -> list[Plumes]:
-        """The clouds that rain, and then the shallow ones if the meteorology sets them apart."""
+        """The clouds that rain, and then the shallow ones that do not."""
         setup, steady = self.setup, np.ones((1, self.setup.columns))
         deep = self._plumes(weather["updraft"], weather["updraft_detrainment"], steady)
         if self._rains:

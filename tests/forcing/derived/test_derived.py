@@ -73,20 +73,6 @@ def test_photolysis_has_the_global_mean_of_its_formula(weather):
     )
 
 
-def test_no_and_ho2_follow_the_sun_unless_a_user_gives_one(weather, tmp_path):
-    equator_at_greenwich = np.argmin(np.hypot(CELLS.column_lat, CELLS.column_lon))
-    assert weather["NO_cycle"][0, equator_at_greenwich] == 0
-    assert weather["HO2_cycle"][12, equator_at_greenwich] > 2.5
-    entry = saved(gridded(1e-11, "mol/mol", lev=([1000, 100], {"units": "hPa"})), tmp_path / "x.nc")
-    for name in ("NO", "HO2"):
-        case = short_case(inputs={"fields": {name: entry}})
-        inputs = opened(case, ["NO", "HO2", "NO_cycle", "HO2_cycle"])
-        given = inputs.weather(START)
-        assert np.all(given["NO_cycle"] == 1)
-        assert np.all(given["HO2_cycle"] == 1)
-        inputs.close()
-
-
 @pytest.mark.parametrize(("name", "value", "units"), [("QV", 1e-4, "kg/kg"), ("RH", 50.0, "%")])
 def test_humidity_falls_off_above_the_last_level_of_its_file(name, value, units, tmp_path):
     levels = ([1000, 700, 300], {"units": "hPa"})

@@ -149,7 +149,7 @@ def test_labels_are_read_from_a_file_that_is_open_elsewhere(tmp_path):
     entry = along(tmp_path, [1, 2], "sector", np.array(["energy", "ships"], object))
     code = """if True:
         import pathlib, sys, netCDF4
-        from gsoa.forcing.gridded.raw_variables import Dataset
+        from gsoa.grid.files.dataset import Dataset
         elsewhere = netCDF4.Dataset(sys.argv[1])
         for _ in range(10):
             own = Dataset(pathlib.Path(sys.argv[1]))

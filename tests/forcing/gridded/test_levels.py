@@ -42,7 +42,8 @@ def test_cesm2s_levels(form, tmp_path):
 def test_cesm2s_levels_without_their_terms(tmp_path):
     entry = saved(hybrid(-1000 * (A + B), units="hPa").drop_vars(["a", "b"]), tmp_path / "t.nc")
     assert 'level_units = "hPa"' in refusal(field, "T", entry)
-    assert field("T", entry | {"level_units": "hPa"})[0].mean() == pytest.approx(281, abs=3)
+    # 200 + 90 sigma, in a lowest layer at 970 hPa on average.
+    assert field("T", entry | {"level_units": "hPa"})[0].mean() == pytest.approx(287, abs=1)
 
 
 def test_ecmwfs_edges_rise_from_the_top_to_the_ground():

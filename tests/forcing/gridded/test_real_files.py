@@ -1,6 +1,7 @@
 """Every real netCDF file gives a known value, or is refused for the right reason."""
 
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,7 +12,8 @@ from gsoa.base.constants import DAY
 from gsoa.case.entries import FieldEntry
 from gsoa.forcing.catalog import Listed, load_catalog
 from gsoa.forcing.gridded.opened_entry import Source
-from gsoa.forcing.gridded.raw_variables import OpenFiles
+from gsoa.forcing.gridded.opening import open_together
+from gsoa.grid.files.dataset import OpenFiles
 from gsoa.grid.horizontal import model_cells
 
 AREA = model_cells("4x5").area.ravel()
@@ -138,9 +140,11 @@ def first_record(path, variable):
     start = datetime(stamp.year, stamp.month, stamp.day, stamp.hour, stamp.minute)
     files = OpenFiles()
     entry = FieldEntry(path=[str(path)], variable=variable)
-    source = Source(
-        Listed("test", entry, "test"), variable, files, (start, start.replace(minute=59))
-    ).open(False)
+    period = start, start.replace(minute=59)
+    make = partial(Source, Listed("test", entry, "test"), variable, files, period)
+    sources, failures = open_together({variable: make}, stepwise=False)
+    assert not failures
+    source = sources[variable]
     record = source.timeline.pieces[0].first
     (own,) = source.slabs(record, source.terms[record.path][0])
     files.close()

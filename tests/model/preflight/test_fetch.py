@@ -66,7 +66,7 @@ def assert_whole(tmp_path, archive):
 
 def test_exactly_the_needed_files_are_fetched_once(server, cli, archive, tmp_path):
     status, output, _ = cli("check", "case.toml")
-    assert (status, output.count(".nc4")) == (2, 5)
+    assert (status, output.partition("Missing files")[2].count(".nc4")) == (2, 6)
     assert "6 files" in cli("fetch", "case.toml", "--dry-run")[1]
     assert not server.gets
     assert cli("fetch", "case.toml")[0] == cli("fetch", "case.toml")[0] == 0

@@ -7,7 +7,7 @@ import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
-from gsoa.forcing.gridded.raw_variables import Dataset
+from gsoa.grid.files.dataset import Dataset
 from gsoa.grid.horizontal import Cells, latitude_bounds, longitude_bounds
 
 # A step this many times its neighbour is a jump. One absent row doubles a step, and the steps of
@@ -39,6 +39,15 @@ def read_axis(dataset: Dataset, name: str | None) -> Axis:
     if bounds and dataset[bounds].shape == (len(centres), 2):
         edges = _decimal(dataset.raw(bounds)).tobytes()
     return _decimal(centres).tobytes(), edges
+
+
+def sorted_axis(axis: tuple[bytes, bytes | None]) -> tuple[tuple[bytes, bytes | None], Array]:
+    """The axis with its centres in rising order, and the place that each had before."""
+    centres, bounds = np.frombuffer(axis[0]), axis[1]
+    order = np.argsort(centres)
+    if bounds is not None:
+        bounds = np.frombuffer(bounds).reshape(-1, 2)[order].tobytes()
+    return (centres[order].tobytes(), bounds), order
 
 
 def _decimal(values: Array) -> Array:
@@ -135,7 +144,7 @@ def file_grid(lat_axis: Axis, lon_axis: Axis, amounts: bool) -> FileGrid:
     jumps: tuple[str, ...] = ()
     lat, lat_bounds, flip_lat = _rising(lat_axis, "latitude")
     if np.abs(lat).max() > 90.001:
-        raise ValueError(f"its latitudes reach {np.abs(lat).max():g} degrees. Correct them")
+        raise ValueError(f"its latitudes reach {np.abs(lat).max():g}. Give them in degrees")
     if lat_bounds is not None:
         _check_bounds(lat, lat_bounds, "latitude")
         lat_bounds = np.clip(lat_bounds, -90, 90)

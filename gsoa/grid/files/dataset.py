@@ -1,9 +1,8 @@
-"""Undecoded variables of netCDF files and Zarr stores."""
+"""The variables of a gridded file, whatever its format, with their values unpacked."""
 
-import mmap
 from collections import OrderedDict
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import netCDF4
 import numpy as np
@@ -11,38 +10,20 @@ import numpy as np
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.base.system.netcdf import NETCDF_LOCK
+from gsoa.grid.files.grib_store import is_grib, open_grib
+from gsoa.grid.files.netcdf_store import NetcdfStore
+from gsoa.grid.files.store import Store, Variable
+from gsoa.grid.files.zarr_store import ZarrStore
 
 MAX_OPEN_FILES = 16
 
 
-class Variable(NamedTuple):
-    name: str
-    dims: tuple[str, ...]
-    shape: tuple[int, ...]
-    attrs: dict[str, Any]
-
-    def text(self, attribute: str) -> str:
-        return str(self.attrs.get(attribute, "")).strip()
-
-
 class Dataset:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, store: Store | None = None) -> None:
+        """Open the file at `path`. If a `store` is given, the path only names it in messages."""
+        self.path, self._store = path, store or _open_store(path)
+        self.names, self.groups = self._store.names, self._store.groups
         self._variables: dict[str, Variable] = {}
-        self._is_zarr = path.is_dir()
-        try:
-            with NETCDF_LOCK:
-                self._handle = _open_zarr(path) if self._is_zarr else _open_netcdf(path)
-        except (OSError, ValueError) as error:
-            if isinstance(error, InputError):
-                raise
-            raise InputError(
-                f"{path} cannot be read as {'Zarr' if self._is_zarr else 'netCDF'} "
-                f"({getattr(error, 'strerror', None) or error}). If it is GRIB or a zip archive, "
-                "convert or unpack it; if a download broke off, fetch it again."
-            ) from None
-        self.names = [str(name) for name in self._handle.variables]
-        self.groups = [] if self._is_zarr else list(self._handle.groups)
 
     def find(self, name: str) -> str | None:
         """The variable of this name, in whatever letter case."""
@@ -54,21 +35,13 @@ class Dataset:
     def __getitem__(self, name: str) -> Variable:
         if name not in self._variables:
             with NETCDF_LOCK:
-                raw = self._handle.variables[name]
-                dims, attrs = (
-                    (raw.dims, raw.attrs) if self._is_zarr else (raw.dimensions, vars(raw))
-                )
-                attrs = {key.lower(): value for key, value in attrs.items()}
-                self._variables[name] = Variable(name, tuple(dims), tuple(raw.shape), attrs)
+                self._variables[name] = self._store.variable(name)
         return self._variables[name]
 
     def raw(self, name: str, index: Any = ...) -> Array:
         try:
             with NETCDF_LOCK:
-                variable = self._handle.variables[name]
-                if variable.dtype is str:
-                    return _strings(self.path, name)[index]
-                return np.asarray(variable[index])
+                return self._store.read(name, index)
         except (OSError, RuntimeError) as error:
             message = f"{self.path}: {name} is damaged ({error}). Fetch the file again."
             raise InputError(message) from None
@@ -100,7 +73,7 @@ class Dataset:
 
     def close(self) -> None:
         with NETCDF_LOCK:
-            self._handle.close()
+            self._store.close()
 
 
 PACKING = (("scale_factor", 1.0), ("add_offset", 0.0))
@@ -120,42 +93,26 @@ def _stored_numbers(packed: Array, attrs: dict[str, Any]) -> Array:
     return values
 
 
-def _open_netcdf(path: Path) -> Any:
-    handle = netCDF4.Dataset(path)
-    handle.set_auto_maskandscale(False)
-    handle.set_auto_chartostring(False)
-    if handle.data_model.startswith("NETCDF3"):
-        # The library reads zeros beyond the end of a classic file, without a word.
-        needed = sum(v.size * v.dtype.itemsize for v in handle.variables.values())
-        if path.stat().st_size < needed:
-            handle.close()
-            raise OSError("it is shorter than its header says")
-    return handle
-
-
-def _strings(path: Path, name: str) -> Array:
-    """Read from an image of the file in memory, which HDF5 shares with no other handle.
-
-    Strings that are read through a second handle make the library crash once that is closed.
-    """
-    with (
-        path.open("rb") as file,
-        mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as image,
-        netCDF4.Dataset("image", memory=image) as handle,
-    ):
-        return np.asarray(handle.variables[name][...])
-
-
-def _open_zarr(path: Path) -> Any:
+def _open_store(path: Path) -> Store:
+    """The format is told by the content, since downloads often have the wrong ending."""
+    form = "netCDF"
     try:
-        import zarr  # noqa: F401
-    except ImportError:
+        with NETCDF_LOCK:
+            if path.is_dir():
+                form = "Zarr"
+                return ZarrStore(path)
+            if is_grib(path):
+                form = "GRIB"
+                return open_grib(path)
+            return NetcdfStore(path)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        remedy = "If it is a zip archive, unpack it; if a download broke off, fetch it again."
         raise InputError(
-            f"{path} is a folder. Name a file or a glob; for a Zarr store, install gsoa[zarr]."
+            f"{path} cannot be read as {form} ({getattr(error, 'strerror', None) or error}). "
+            + (remedy if path.exists() else "Correct the path.")
         ) from None
-    import xarray
-
-    return xarray.open_zarr(path, decode_cf=False, chunks=None, consolidated=False)
 
 
 class OpenFiles:

@@ -1,0 +1,76 @@
+"""Which files an entry may be read from: those of its path, or else those of a fallback."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from gsoa.base.errors import InputError
+from gsoa.forcing.catalog import Listed
+from gsoa.forcing.gridded.path_patterns import (
+    Found,
+    Wanted,
+    files_on_disk,
+    wanted_files,
+    years_on_disk,
+    years_text,
+)
+
+
+class Absent(InputError):
+    """No file holds the variable."""
+
+
+class MissingFiles(Absent):
+    def __init__(self, listed: Listed, files: list[Wanted], wanted: list[Wanted]) -> None:
+        """`files` are the missing ones among all that are `wanted`."""
+        self.listed, self.wanted = listed, wanted
+        self.files = [str(file) for file in files]
+        self.remedy = "Correct the path"
+        if listed.archive and listed.archive.url:
+            self.remedy = "Download them with `gsoa fetch`, or correct the root"
+        elif listed.archive:
+            self.remedy = "Put them there, or correct the root"
+        if files[0].unit:
+            self.remedy += f"; to use another year's files, set {listed.key}.year"
+        held = {year for path in listed.entry.path or [] for year in years_on_disk(path)}
+        if held and files[0].day.year not in held:
+            self.remedy += f". There are files of {years_text(held)}"
+            self.remedy += interpolation_advice(listed, files[0].day.year, held)
+        self.remedy += "."
+        if listed.archive and listed.archive.advice:
+            self.remedy += f" {listed.archive.advice}"
+        super().__init__(f"{listed.key}: no such file: {', '.join(self.files)}. {self.remedy}")
+
+
+def interpolation_advice(listed: Listed, year: int, held: set[int]) -> str:
+    if listed.entry.interpolate_years or year in held or not min(held) < year < max(held):
+        return ""
+    return f"; to interpolate between years, set {listed.key}.interpolate_years = true"
+
+
+def complete_sets(
+    listed: Listed, period: tuple[datetime, datetime], memory_days: int
+) -> Iterator[Found]:
+    """Yield the files of the path and then of each fallback, where none that is needed is missing.
+
+    It raises MissingFiles for the path if there is no such set.
+    """
+    entry, paths = listed.entry, listed.entry.path or []
+    wanted = wanted_files(listed.key, entry, *period, memory_days)
+    found = {file: file.matches() for file in wanted}
+    missing = [file for file in wanted if file.required and not found[file]]
+    if not missing:
+        yield found
+    has_a_set = not missing
+    for fallback in entry.fallback_paths or []:
+        instead = entry.model_copy(update={"path": [fallback]})
+        others = wanted_files(listed.key, instead, *period, memory_days)
+        found = {file: file.matches() for file in others}
+        if any(file.required and not found[file] for file in others):
+            continue
+        # A loose glob also finds the part of a download that has arrived so far.
+        arrived = {file for path in paths for file in files_on_disk(path)}
+        if not arrived.issuperset(file for matches in found.values() for file in matches):
+            has_a_set = True
+            yield found
+    if not has_a_set:
+        raise MissingFiles(listed, missing, wanted)

@@ -1,0 +1,1 @@
+"""Gridded files of any format: their variables, their axes and their cells."""

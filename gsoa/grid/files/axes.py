@@ -1,0 +1,202 @@
+"""Which dimension of a variable is which."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gsoa.base.arrays import Array
+from gsoa.base.errors import InputError
+from gsoa.grid.files.cell_bounds import file_grid, read_axis, sorted_axis
+from gsoa.grid.files.dataset import Dataset
+from gsoa.grid.files.store import Variable
+from gsoa.grid.horizontal import Cells
+
+MAX_CELLS = 60_000_000  # twice a global grid of 0.05 degrees
+
+# For each axis: the usual names, and what its units or standard name look like.
+AXIS_SIGNS = {
+    "lat": (r"lat(itude)?s?(_?\d+)?|nlat|y", r"deg(rees?)?[ _]?n(orth)?|latitude"),
+    "lon": (r"lon(g|gitude)?s?(_?\d+)?|nlon|x", r"deg(rees?)?[ _]?e(ast)?|longitude"),
+    "time": (
+        r"(valid_)?times?(_counter|\d)?|t|years?|months?|date|days?|doy|day_?of_?year",
+        r"\w+ since .*|time|yyyymm(dd)?|day of (the )?year",
+    ),
+    "level": (
+        r"i?lev(el)?s?(_?\d+)?|plev\d*|pres(s|sure)?(_level)?|sigma|hybrid|layer|isobaric\w*"
+        r"|model_level|alt(itude)?|height|z|p|bottom_top|(emissions_)?zdim",
+        r"h?pa|mb(ar)?|millibars?|air_pressure|atmosphere_\w+_coordinate|altitude|height",
+    ),
+}
+HEIGHT_UNITS = r"m|km|ft|(kilo)?met(er|re)s?|feet"
+CF_AXES = {"Y": "lat", "X": "lon", "T": "time", "Z": "level"}
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    # Of each dimension: "lat", "lon", "time", "level" or "other". Forecasts have two of time.
+    roles: tuple[str, ...]
+    coordinates: dict[str, str]  # the variable that holds each axis, and any "step" to add to time
+    cells: Cells
+    flip_lat: bool
+    flip_lon: bool
+    first_column: int
+    jumps: tuple[str, ...]
+    sorting: tuple[Array, Array] | None = None  # of the rows and the columns, before all else
+
+    def arranged(self, values: Array, roles: list[str]) -> Array:
+        """`values`, whose axes have `roles`, on (level, lat, lon) with rising coordinates."""
+        for role in ("level", "lat", "lon"):
+            if role not in roles:
+                values, roles = values[..., None], [*roles, role]
+        values = values.transpose([roles.index(role) for role in ("level", "lat", "lon")])
+        if self.sorting:
+            values = values[:, self.sorting[0]][:, :, self.sorting[1]]
+        if self.first_column:
+            values = np.roll(values, -self.first_column, axis=2)
+        values = values[:, :: -1 if self.flip_lat else 1, :: -1 if self.flip_lon else 1]
+        return values[:, :, : len(self.cells.lon)]
+
+    def index(
+        self, variable: Variable, position: int, places: Mapping[int, int]
+    ) -> tuple[Any, ...]:
+        """The index of one record, whose `position` counts through all dimensions of time.
+
+        `places` chooses along the other dimensions, by their numbers.
+        """
+        timed = [n for n, role in enumerate(self.roles) if role == "time"]
+        chosen = dict(places)
+        if timed:
+            moment = np.unravel_index(position, [variable.shape[n] for n in timed])
+            chosen |= dict(zip(timed, map(int, moment)))
+        return tuple(
+            chosen.get(n, 0) if role in ("time", "other") else slice(None)
+            for n, role in enumerate(self.roles)
+        )
+
+
+def describe(
+    dataset: Dataset,
+    variable: Variable,
+    *,
+    amounts: bool,
+    sector_axes: Collection[str] = (),
+    has_levels: bool = False,
+    in_any_order: bool = False,
+) -> Layout:
+    """Find a variable's axes and cells, or refuse it.
+
+    Cells that hold `amounts` must have their true size. `sector_axes` and `has_levels` are what the
+    user has stated. Coordinates must rise or fall, unless they may be `in_any_order`.
+    """
+    place = f"{dataset.path}: {variable.name}"
+    if variable.fault:
+        raise InputError(f"{place} {variable.fault}.")
+    roles, coordinates = find_axes(dataset, variable, sector_axes)
+    unknown = [n for n, role in enumerate(roles) if role == "other" and variable.shape[n] > 1]
+    if has_levels and "level" not in roles and len(unknown) == 1:
+        roles[unknown[0]] = "level"
+        if name := dataset.find(variable.dims[unknown[0]]):
+            coordinates["level"] = name
+    if "lat" not in coordinates or ("lon" in roles) != ("lon" in coordinates):
+        raise InputError(
+            f"{place} has the dimensions {variable.dims}, without one-dimensional latitudes and "
+            "longitudes. Regrid it to a latitude-longitude grid, or add the coordinates."
+        )
+    if np.prod([n for n, r in zip(variable.shape, roles) if r in ("lat", "lon")]) > MAX_CELLS:
+        raise InputError(f"{place} has more than {MAX_CELLS:,} cells a level. Coarsen it first.")
+    lat, lon = (read_axis(dataset, coordinates.get(role)) for role in ("lat", "lon"))
+    sorting = None
+    if in_any_order and lat and lon:
+        (lat, rows), (lon, columns) = sorted_axis(lat), sorted_axis(lon)
+        sorting = rows, columns
+    try:
+        grid = file_grid(lat, lon, amounts)
+    except ValueError as error:
+        raise InputError(f"{place}: {error}.") from None
+    return Layout(tuple(roles), coordinates, *grid, sorting)
+
+
+def find_axes(
+    dataset: Dataset, variable: Variable, sector_axes: Collection[str] = ()
+) -> tuple[list[str], dict[str, str]]:
+    """The role of each dimension, and the variable that holds the values of each role."""
+    roles, coordinates = [], {}
+    for dim, size in zip(variable.dims, variable.shape):
+        role, coordinate = _identify(dataset, dim)
+        if size == 1 and re.fullmatch(r"years?|days?", dim.lower()) and coordinate in (None, dim):
+            role = role if coordinate and "since" in dataset[dim].text("units") else "other"
+        roles.append("other" if role in roles or dim in sector_axes else role)
+        if coordinate and roles[-1] != "other":
+            coordinates[role] = coordinate
+    name = None if "time" in roles else dataset.find("time")
+    if name and dataset[name].shape == () and _holds_dates(dataset[name]):
+        coordinates["time"] = name
+    if timing := _time_of_validity(dataset, variable, coordinates.get("time")):
+        coordinates |= timing
+        dims = {dim for name in timing.values() for dim in dataset[name].dims}
+        roles = ["time" if dim in dims else role for dim, role in zip(variable.dims, roles)]
+    return roles, coordinates
+
+
+def _holds_dates(variable: Variable) -> bool:
+    return "since" in variable.text("units")
+
+
+def _time_of_validity(dataset: Dataset, variable: Variable, time: str | None) -> dict[str, str]:
+    """The coordinates that date a forecast's values, if `time` is only the forecast's start.
+
+    They are either the time of validity itself, or the start and the "step" since then.
+    """
+    meaning = dataset[time].text("standard_name") if time else ""
+    is_start = meaning == "forecast_reference_time"
+    if meaning == "time" or (time and "bounds" in dataset[time].attrs and not is_start):
+        return {}
+    size = dict(zip(variable.dims, variable.shape))
+    spatial = {dim for dim in size if _identify(dataset, dim)[0] in ("lat", "lon", "level")}
+    beside = [
+        dataset[name]
+        for name in dataset.names
+        if name not in (time, variable.name) and set(dataset[name].dims) <= set(size) - spatial
+    ]
+    starts = {dim for dim in dataset[time].dims if size[dim] > 1} if time else set()
+    for other in beside:
+        # Without dimensions it could date any variable of the file, so only its name counts.
+        says_so = other.text("standard_name") == "time" and (is_start or bool(other.dims))
+        is_valid = other.name.lower() == "valid_time" or says_so
+        if is_valid and _holds_dates(other) and starts <= set(other.dims):
+            return {"time": other.name}
+    for other in beside:
+        is_step = other.text("standard_name") == "forecast_period" or other.name.lower() == "step"
+        if time and is_start and is_step:
+            return {"time": time, "step": other.name}
+    return {}
+
+
+def _identify(dataset: Dataset, dim: str) -> tuple[str, str | None]:
+    """The role of a dimension, and the variable that holds its values."""
+    own = dataset.find(dim)
+    along = [own] if own else [name for name in dataset.names if dataset[name].dims == (dim,)]
+    for name in along:
+        variable = dataset[name]
+        marks = [variable.text("units").lower(), variable.text("standard_name").lower()]
+        if any(mark.startswith(("grid_l", "projection_")) for mark in marks):
+            return "other", None
+        for role, (_, pattern) in AXIS_SIGNS.items():
+            if any(re.fullmatch(pattern, mark) for mark in marks) and (own or role != "level"):
+                return role, name
+        if role := CF_AXES.get(variable.text("axis").upper(), ""):
+            return role, name
+    for role, (pattern, _) in AXIS_SIGNS.items():
+        if named := [name for name in along if re.fullmatch(pattern, name.lower())]:
+            return role, named[0]
+        if re.fullmatch(pattern, dim.lower()):
+            return role, None
+    if own and (
+        dataset[own].text("positive").lower() in ("up", "down")
+        or re.fullmatch(HEIGHT_UNITS, dataset[own].text("units").lower())
+    ):
+        return "level", own
+    return "other", own

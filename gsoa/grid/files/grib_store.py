@@ -1,0 +1,160 @@
+"""GRIB files, through cfgrib. Each variable has its own times of validity and its own levels."""
+
+import hashlib
+import pickle
+import zlib
+from collections import Counter
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gsoa.base.arrays import Array
+from gsoa.base.system.files import replacing
+from gsoa.grid.files.store import MissingExtra, Variable, folded
+from gsoa.vectors.jit import cache_root
+
+# A download holds analyses beside forecasts, which share no axes but that of their validity.
+TIME_DIMS = ("valid_time",)
+# The messages that agree in these make one variable.
+VARIABLE_KEYS = ("paramId", "typeOfLevel", "stepType")
+PLACE_KEYS = ("valid_time", "level:float", "number")
+READABLE_GRIDS = ("regular_ll", "regular_gg")
+KEPT_FILES = 64
+MESSAGES_WORTH_A_CACHE = 100
+
+
+def is_grib(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4) == b"GRIB"
+
+
+def open_grib(path: Path) -> "GribStore":
+    status = path.stat()
+    return _kept_store(path.absolute(), (status.st_size, status.st_mtime_ns))
+
+
+@lru_cache(maxsize=KEPT_FILES)
+def _kept_store(path: Path, version: tuple[int, int]) -> "GribStore":
+    return GribStore(path, version)
+
+
+def _index_of(cfgrib: Any, path: Path, version: tuple[int, int]) -> Any:
+    """Where each message lies in the file.
+
+    Finding that out takes minutes for a year, so it is kept in gsoa's cache. cfgrib would keep it
+    beside the file, in an archive that is often shared or closed to writing.
+    """
+    stream = cfgrib.FileStream(str(path), errors="raise")
+    keys = cfgrib.compute_index_keys(TIME_DIMS)
+    identity = repr((str(path), version, keys, cfgrib.__version__)).encode()
+    root = cache_root()
+    kept = root and root / "grib" / hashlib.sha256(identity).hexdigest()[:32]
+    if kept:
+        with suppress(OSError, zlib.error):
+            places = pickle.loads(zlib.decompress(kept.read_bytes()))
+            return cfgrib.FieldsetIndex(stream, keys, {}, places, cfgrib.COMPUTED_KEYS)
+    index = cfgrib.FieldsetIndex.from_fieldset(stream, keys, cfgrib.COMPUTED_KEYS)
+    if kept and len(index.field_ids_index) >= MESSAGES_WORTH_A_CACHE:
+        with suppress(OSError):
+            kept.parent.mkdir(exist_ok=True)
+            with replacing(kept) as partial:
+                partial.write_bytes(zlib.compress(pickle.dumps(index.field_ids_index)))
+    return index
+
+
+class GribStore:
+    def __init__(self, path: Path, version: tuple[int, int]) -> None:
+        """`version` is the file's size and its time of change."""
+        try:
+            import cfgrib
+            from eccodes import GribInternalError
+        except (ImportError, RuntimeError):  # the second, if ecCodes' own library is absent
+            raise MissingExtra(
+                f"{path} is GRIB. To read it, install gsoa[grib], as in: pip install '.[grib]'."
+            ) from None
+        self._cfgrib, self._library_error = cfgrib, GribInternalError
+        self._variables: dict[str, Variable] = {}
+        self._data: dict[str, Any] = {}
+        try:
+            index = _index_of(cfgrib, path, version)
+            kinds = [dict(zip(VARIABLE_KEYS, kind)) for kind in _count(index, VARIABLE_KEYS)]
+            parts = [index.subindex(kind) for kind in kinds]
+            # Of two variables with one name, the one with more levels keeps it.
+            for part in sorted(parts, key=lambda part: -len(part["level:float"])):
+                self._add_variable(part)
+        except (GribInternalError, EOFError) as error:
+            raise OSError(str(error)) from None
+        self.names, self.groups = list(self._variables), list[str]()
+
+    def _add_variable(self, index: Any) -> None:
+        name = index.first().get("cfVarName", "unknown")
+        if name in ("unknown", "undef"):
+            name = f"paramId_{index.getone('paramId')}"
+        for suffix in ("typeOfLevel", "stepType", "paramId"):
+            if name in self._variables:
+                name += f"_{index.getone(suffix)}"
+        if not (fault := _fault(index)):
+            try:
+                cube = self._cfgrib.open_from_index(index, time_dims=TIME_DIMS, squeeze=False)
+            except self._cfgrib.DatasetBuildError as error:
+                fault = f"has messages that differ in {error.args[1]}. Keep those of one kind"
+        if fault:
+            self._variables[name] = Variable(name, (), (), {}, fault)
+            return
+        (field,) = (v for key, v in cube.variables.items() if key not in cube.dimensions)
+        dims = tuple(self._add_axis(dim, cube.variables[dim]) for dim in field.dimensions)
+        self._variables[name] = Variable(name, dims, field.data.shape, folded(field.attributes))
+        self._data[name] = field.data
+
+    def _add_axis(self, dim: str, axis: Any) -> str:
+        """Add a coordinate and return its name, which is numbered if another variable's differs."""
+        name, number = dim, 1
+        while name in self._data and not np.array_equal(self._data[name], axis.data):
+            number += 1
+            name = f"{dim}_{number}"
+        self._variables[name] = Variable(name, (name,), axis.data.shape, folded(axis.attributes))
+        self._data[name] = axis.data
+        return name
+
+    def variable(self, name: str) -> Variable:
+        return self._variables[name]
+
+    def read(self, name: str, index: Any) -> Array:
+        data = self._data[name]
+        try:
+            return np.asarray(data[(slice(None),) * len(data.shape) if index is ... else index])
+        except (self._library_error, EOFError) as error:
+            raise OSError(str(error)) from None
+
+    def close(self) -> None:
+        """cfgrib opens the file for each message."""
+
+
+def _count(index: Any, keys: tuple[str, ...]) -> Counter[tuple[Any, ...]]:
+    """The number of messages for each combination of the values of `keys`."""
+    places = [index.index_keys.index(key) for key in keys]
+    counts = Counter[tuple[Any, ...]]()
+    for header, messages in index.iter_index():
+        counts[tuple(header[place] for place in places)] += len(messages)
+    return counts
+
+
+def _fault(index: Any) -> str:
+    """Why the messages of one variable cannot be used, if they cannot."""
+    if grids := [grid for grid in index["gridType"] if grid not in READABLE_GRIDS]:
+        return (
+            f"is on the grid {grids[0]!r}, not on latitudes and longitudes. Ask the archive for "
+            'a regular grid, as with grid = "1/1"'
+        )
+    if len(index["md5GridSection"]) > 1 and len(index["numberOfPoints"]) > 1:
+        return "is on several grids. Keep the messages of one"
+    (seconds, *_), copies = _count(index, PLACE_KEYS).most_common(1)[0]
+    if copies > 1:  # cfgrib would take one of them without a word
+        return (
+            f"has {copies} messages for {np.datetime64(int(seconds), 's')}, as forecasts that "
+            "overlap do. Keep one for each time"
+        )
+    return ""

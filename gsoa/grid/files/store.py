@@ -1,0 +1,39 @@
+"""What the reader asks of a file format."""
+
+from typing import Any, NamedTuple, Protocol
+
+from gsoa.base.arrays import Array
+from gsoa.base.errors import InputError
+
+
+class MissingExtra(InputError):
+    """The file's format needs a library that is not installed."""
+
+
+class Variable(NamedTuple):
+    name: str
+    dims: tuple[str, ...]
+    shape: tuple[int, ...]
+    attrs: dict[str, Any]  # their names are in lower case
+    fault: str = ""  # why it cannot be read, which matters only if it is asked for
+
+    def text(self, attribute: str) -> str:
+        return str(self.attrs.get(attribute, "")).strip()
+
+
+class Store(Protocol):
+    """An open file. Nothing is unpacked or masked; the attributes say how, as netCDF's do."""
+
+    names: list[str]
+    groups: list[str]
+
+    def variable(self, name: str) -> Variable: ...
+
+    def read(self, name: str, index: Any) -> Array: ...
+
+    def close(self) -> None: ...
+
+
+def folded(attrs: Any) -> dict[str, Any]:
+    """The attributes, with their names in lower case."""
+    return {str(key).lower(): value for key, value in attrs.items()}

@@ -1,0 +1,27 @@
+"""Data that a user holds in memory, read as if it were a file."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gsoa.base.arrays import Array
+from gsoa.grid.files.store import Variable, folded
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class XarrayStore:
+    def __init__(self, data: "xr.Dataset") -> None:
+        self._data = data
+        self.names, self.groups = [str(name) for name in data.variables], list[str]()
+
+    def variable(self, name: str) -> Variable:
+        held = self._data.variables[name]
+        return Variable(name, tuple(map(str, held.dims)), held.shape, folded(held.attrs))
+
+    def read(self, name: str, index: Any) -> Array:
+        return np.asarray(self._data.variables[name][index])
+
+    def close(self) -> None:
+        """The data stay the user's."""
