@@ -1,0 +1,1 @@
+"""One atmosphere, written as each archive stores it, and run down each road into gsoa."""
