@@ -80,6 +80,8 @@ class Listed(Generic[E]):
     catalog: str
     archive: Archive | None = None
     beneath: "Listed[E] | None" = None  # what an overlay lies over
+    # For an optional field: the earlier fields that come back if no file holds it.
+    displaced: Mapping[str, "Listed[E]"] = field(default_factory=dict)
     presumed: bool = False  # its accumulation over one hour is a catalog's, and files may differ
 
     @property
@@ -143,17 +145,40 @@ class Catalog:
                     f"{catalog}: inputs.fields.{name}.daily_cycle: a cycle through the day is "
                     f"known only for {', '.join(CYCLING_FIELDS)}. Remove the key."
                 )
-            for other in self._going_with(name, DISPLACES) if entry.path else ():
-                del self.fields[other]
+        displaced = self._make_room(entries)
         for name, entry in entries.items():
             if entry.path:
-                self.fields[name] = Listed(f"inputs.fields.{name}", entry, catalog, archive)
+                key, earlier = f"inputs.fields.{name}", displaced.get(name, {})
+                self.fields[name] = Listed(key, entry, catalog, archive, displaced=earlier)
                 self.derived_scales.pop(name, None)
                 self.steady.discard(name)
         self._drop_the_samples_sky()
         for name, entry in entries.items():
             if not entry.path:
                 self._patch_field(name, entry, catalog)
+
+    def _make_room(
+        self, entries: Mapping[str, FieldEntry]
+    ) -> dict[str, dict[str, Listed[FieldEntry]]]:
+        """Remove the fields that the entries replace. Return those that only an optional one does.
+
+        The sample's fields are not returned, since they would belong to another atmosphere.
+        """
+        displaced = {}
+        for name in sorted(entries, key=lambda name: entries[name].optional):
+            if entries[name].path:
+                names = self._going_with(name, DISPLACES) | ({name} & set(self.fields))
+                removed = {other: self.fields.pop(other) for other in sorted(names)}
+                if entries[name].optional:
+                    displaced[name] = {n: own for n, own in removed.items() if not own.from_sample}
+        return displaced
+
+    def withdraw(self, name: str) -> None:
+        """Take back an optional field that no file holds, as if its catalog had not named it."""
+        for other, listed in self.fields.pop(name).displaced.items():
+            scale = FieldEntry(scale=self.derived_scales.get(name, 1.0))
+            is_scaled = other == name or other in SCALES_WITH.get(name, ())
+            self.fields.setdefault(other, listed.patched(scale) if is_scaled else listed)
 
     def _drop_the_samples_sky(self) -> None:
         """The sample's clouds and sunlight belong to its weather, and go with the last of that."""
@@ -174,32 +199,30 @@ class Catalog:
 
     def _patch_field(self, name: str, patch: FieldEntry, catalog: str) -> None:
         keys = patch.model_fields_set
-        needs_no_file = bool(keys) and keys <= {"scale", "daily_cycle"}
-        if name in self.fields and self.fields[name].entry.prefer_derived:
-            if needs_no_file:  # it holds whichever way the field is come by
-                self._patch_derived_field(name, patch, catalog)
-            elif "prefer_derived" not in keys:  # whoever describes the file means it to be read
+        needs_no_file = bool(keys) and keys <= {"scale", "daily_cycle", "note"}
+        if listed := self.fields.get(name):
+            if listed.entry.prefer_derived and not (needs_no_file or "prefer_derived" in keys):
+                # Whoever says how the file is to be read means it to be read.
                 patch = patch.model_copy(update={"prefer_derived": False})
-        if name in self.fields:
-            self.fields[name] = self.fields[name].patched(patch)
-        elif needs_no_file:
-            self._patch_derived_field(name, patch, catalog)
-        else:
+            self.fields[name] = listed.patched(patch)
+        elif not needs_no_file:
             raise InputError(f"{catalog}: inputs.fields.{name} has no path. Add one.")
-        for other in self._going_with(name, SCALES_WITH):
-            self.fields[other] = self.fields[other].patched(FieldEntry(scale=patch.scale))
-
-    def _patch_derived_field(self, name: str, patch: FieldEntry, catalog: str) -> None:
-        if "scale" in patch.model_fields_set:
-            self.derived_scales[name] = self.derived_scales.get(name, 1.0) * patch.scale
-        if patch.daily_cycle is None:
-            return
-        if name not in CYCLING_OXIDANTS:
+        elif patch.daily_cycle is not None and name not in CYCLING_OXIDANTS:
             raise InputError(
                 f"{catalog}: inputs.fields.{name}.daily_cycle is for means from a file, and no "
                 f"catalog has {name}. Give it a path, or remove the key."
             )
-        self.steady = self.steady - {name} if patch.daily_cycle else self.steady | {name}
+        if needs_no_file and (not listed or listed.entry.optional or listed.entry.prefer_derived):
+            self._patch_derived_field(name, patch)
+        for other in self._going_with(name, SCALES_WITH):
+            self.fields[other] = self.fields[other].patched(FieldEntry(scale=patch.scale))
+
+    def _patch_derived_field(self, name: str, patch: FieldEntry) -> None:
+        """Keep what should hold for the field if it turns out to be derived."""
+        if "scale" in patch.model_fields_set:
+            self.derived_scales[name] = self.derived_scales.get(name, 1.0) * patch.scale
+        if patch.daily_cycle is not None:
+            self.steady = self.steady - {name} if patch.daily_cycle else self.steady | {name}
 
     def _lay_inventory(self, compound: str, source: str, listed: Listed[InventoryEntry]) -> None:
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,39}", source):

@@ -1,5 +1,6 @@
 """What a field's values must be like: within their range, whole, and of the size that is said."""
 
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 GROUND_MARGIN_PA = 5000.0
 # Composition comes from other models, whose terrain may lie anywhere below this pressure.
 HIGHEST_GROUND_PA = 4.8e4
+RECORDS_COMPARED = 4
 THREE_TIMES_THE_RAIN = (6.5, 11.0)  # mm a day over the globe, where Earth has 2.7
 
 
@@ -82,6 +84,8 @@ def check_accumulation(series: "Series", record: Record) -> None:
     source, spacing = series.source, series.timeline.spacing
     if not source.accumulation_hours or series.timeline.monthly:
         return
+    if series.name == "PRECTOT" and "start" in source.layouts[record.path].coordinates:
+        _refuse_running_totals(series)
     values, area = series.record(record)[0], series.cells.area.ravel()
     if (
         series.name in SUNLIGHT
@@ -102,3 +106,15 @@ def check_accumulation(series: "Series", record: Record) -> None:
             "three times Earth's rain. ERA5's ensemble sums over three hours. Say which it is, "
             'as in inputs.catalog = [{ name = "era5", accumulation_hours = 3 }].'
         )
+
+
+def _refuse_running_totals(series: "Series") -> None:
+    """Real rain lessens somewhere from each record to the next, and a forecast's total never."""
+    source = series.source
+    records = list(dict.fromkeys(piece.first for piece in series.timeline.pieces))
+    for before, after in pairwise(map(series.record, records[:RECORDS_COMPARED])):
+        if np.all(after >= before - 1e-3 * before.max()) and after.sum() > 1.05 * before.sum() > 0:
+            raise InputError(
+                f"{source.key}: {source.label} grows everywhere from one step to the next, so it "
+                "is summed from the start of each forecast. Subtract each step from the next."
+            )

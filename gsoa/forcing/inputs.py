@@ -17,7 +17,7 @@ from gsoa.case.schema import Case, end_time, spinup_start, step_length
 from gsoa.forcing import derived
 from gsoa.forcing.catalog import Catalog, Listed
 from gsoa.forcing.field_checks import check_accumulation
-from gsoa.forcing.gridded.file_search import Absent, MissingFiles
+from gsoa.forcing.gridded.file_search import Absent, FailedFallback, MissingFiles
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.opening import open_together
 from gsoa.forcing.inventories import heights
@@ -27,7 +27,6 @@ from gsoa.forcing.scalings import RegionalScaling
 from gsoa.forcing.sharing import Pool, Sharing
 from gsoa.forcing.weather import DIURNAL, Plan, Recipe, Weather, choose_recipes
 from gsoa.grid.files.dataset import OpenFiles
-from gsoa.grid.files.store import MissingExtra
 from gsoa.grid.horizontal import model_cells
 from gsoa.grid.vertical import model_layers
 
@@ -113,9 +112,9 @@ class Inputs:
         }
         sources, failures = open_together(makers, stepwise=False)
         for name, failure in failures.items():
-            if isinstance(failure, Absent | MissingExtra) and fields[name].entry.optional:
+            if isinstance(failure, Absent | FailedFallback) and fields[name].entry.optional:
                 self.passed_over[name] = failure
-                del fields[name]
+                self.catalog.withdraw(name)
             else:
                 self.problems.append(failure)
         return sources
@@ -123,19 +122,21 @@ class Inputs:
     def _choose_recipes(self, needs: list[str]) -> tuple[list[str], dict[str, Recipe]]:
         """The fields to read and the recipes to follow. Some files are only a last resort."""
         fields, kinds = self.catalog.fields, self.catalog.kinds
-        preferred = [name for name, listed in fields.items() if not listed.entry.prefer_derived]
-        with suppress(InputError):
-            return choose_recipes(needs, preferred, kinds)
-        return choose_recipes(needs, fields, kinds)
+        available = set(fields)
+        for name in (name for name, listed in fields.items() if listed.entry.prefer_derived):
+            with suppress(InputError):
+                choose_recipes([name], available - {name}, kinds)
+                available.remove(name)
+        return choose_recipes(needs, available, kinds)
 
     def _open_fields(self) -> None:
         plan, fields = self.plan, self.catalog.fields
-        needs, tried = [*self.needs, "air_at_start"], set[str]()
+        needs, tried = [*self.needs, "air_at_start"], dict[str, Listed]()
         while True:  # what the files turn out to hold decides what else is needed
             read, plan.recipes = self._choose_recipes(needs)
-            if not (fresh := [name for name in read if name not in tried]):
+            if not (fresh := [name for name in read if tried.get(name) is not fields[name]]):
                 break
-            tried.update(fresh)
+            tried |= {name: fields[name] for name in fresh}
             for name, source in self._open_series(fresh).items():
                 with self.noting_problems():
                     series = Series(name, source, plan.cells, self.catalog.kinds[name])

@@ -1,11 +1,11 @@
-"""How a profile goes on from its lowest level above the ground down to the ground.
+"""How temperature and humidity go on from their lowest level down to the ground.
 
 Between two of NCEP's levels lie up to 1.6 km, over which the air warms by 10 K and its humidity
 doubles. Reanalyses therefore fill the levels below the ground from their own lowest layer, and the
 first of those tells most about the air just above it. Where a file has none, the profile's own
 gradient is carried on.
 
-Each quantity is taken to be a power of the pressure, which for temperature is a steady lapse rate.
+Both are taken to be a power of the pressure, which for temperature is a steady lapse rate.
 """
 
 from typing import NamedTuple
@@ -36,12 +36,9 @@ class Powers(NamedTuple):
 # Humidity rises towards the ground about as the cube of the pressure. In the lowest 400 m, which
 # are stirred, the exponent is 1.3 over the seas of a real ERA5 analysis.
 POWERS = {
-    "T": Powers(-1.0, 0.4, 0.0, DRY_ADIABAT, DRY_ADIABAT),
+    "T": Powers(-0.4, 0.4, 0.0, DRY_ADIABAT, DRY_ADIABAT),
     "QV": Powers(-10.0, 20.0, 0.0, 4.0, 1.3),
-    "RH": Powers(-10.0, 20.0, 0.0, 0.0, 0.0),
 }
-# These go linearly to a level below the ground, and otherwise keep their last value.
-WINDS = ("U", "V")
 
 
 def down_to_the_ground(
@@ -49,10 +46,9 @@ def down_to_the_ground(
 ) -> Array:
     """Interpolate the field `name` from the log pressures `source` to `target`, on (level, column).
 
-    Any field that is not named above, such as a gas, keeps its last value above the `ground`.
+    Winds, relative humidity and mixing ratios have no usual gradient, and so nothing could tell a
+    filler below the `ground` from data. They keep their last value above it.
     """
-    if name in WINDS:
-        return interpolate_columns(values, source, np.full_like(ground, np.inf), target)
     result = interpolate_columns(values, source, ground, target)
     if name in POWERS:
         _continue_downward(result, values, source, ground, target, POWERS[name])
@@ -79,7 +75,8 @@ def _continue_downward(
             continue
         start, value = source[lowest, column], values[lowest, column]
         power = mixed_power = np.nan
-        if buried >= 0 and value > 0 and values[buried, column] > 0:
+        # Some files repeat the lowest value below the ground, which tells nothing.
+        if buried >= 0 and value > 0 and 0 < values[buried, column] != value:
             rise = np.log(values[buried, column] / value)
             power = mixed_power = rise / (source[buried, column] - start)
         if not limits.least_credible <= power <= limits.most_credible:

@@ -104,7 +104,7 @@ def find_region(
     if box is not None:
         raise InputError("A region and a box were both given. Give one of them.")
     if isinstance(region, xr.DataArray):
-        in_memory = Dataset(Path("The array"), XarrayStore(region.to_dataset(name="mask")))
+        in_memory = Dataset(Path("region"), XarrayStore(region.to_dataset(name="mask")))
         return _mask_region(str(region.name or "mask"), in_memory, "The mask")
     if not isinstance(region, str | PathLike):
         raise InputError(

@@ -31,7 +31,7 @@ def test_the_other_examples_are_valid(tmp_path):
     path = tmp_path / "case.toml"
     cases = [
         text
-        for page in ("inputs", "archives", "emissions")
+        for page in ("inputs", "archives", "emissions", "derived-fields")
         for text in blocks(f"{page}.md", "toml")
     ]
     for text in [*cases, blocks("mechanisms.md", "toml")[0]]:

@@ -56,17 +56,48 @@ NAMES = [
 )
 def test_no_number_in_a_name_is_presumed_to_be_a_date(name, sectors, tmp_path):
     entry = sector_files(tmp_path, name, [(2019, 11), (2019, 12), (2020, 1), (2020, 2)], sectors)
+    if "2010" in sectors and "{" not in entry["path"]:  # they could as well be two versions
+        assert "{year}" in refusal(inventory, entry, start=datetime(2019, 12, 31))
+        return
     totals = inventory(entry, start=datetime(2019, 12, 31), hours=48)[1]
     expected = len(sectors) * (12 + 1) / 2 * GLOBE * 365.25 * 86400 / 1e9
     assert totals.on_grid == pytest.approx(expected)
 
 
-def test_a_sector_must_have_every_month_of_the_run_and_no_other(tmp_path):
+def test_a_sector_must_have_every_month_of_the_run(tmp_path):
     sector_files(tmp_path, NAMES[0], [(2019, 6)], ["3", "4"])
     entry = sector_files(tmp_path, NAMES[0], [(2019, 7)], ["3", "5"])
-    last_day = datetime(2019, 6, 30)
-    assert inventory(entry, start=last_day)[0].sum() == pytest.approx(2 * 6 * GLOBE)
-    assert "2019_6_4" in refusal(inventory, entry, start=last_day, hours=48)
+    assert "2019_6_4" in refusal(inventory, entry, start=datetime(2019, 6, 30), hours=48)
+
+
+@pytest.mark.parametrize(
+    ("path", "names"),
+    [
+        ("*.nc", ["ene_2018", "ene_2019"]),
+        ("*.nc", ["ene_2019_1", "ene_2019_2"]),
+        ("ene_{year}_*.nc", [f"ene_2019_{month:02}" for month in range(1, 13)]),
+        ("ene_{year}_*.nc", ["ene_2019_c20200101", "ene_2019_c20210101"]),
+    ],
+)
+def test_undated_files_of_different_dates_are_not_added_up(path, names, tmp_path):
+    for name in names:
+        saved(gridded(1e-12, FLUX), tmp_path / f"{name}.nc")
+    entry = {"path": str(tmp_path / path), "variable": "X", "sum_files": True}
+    assert "look like different dates" in refusal(inventory, entry, start=JUNE)
+
+
+def test_names_may_give_the_first_and_the_last_day(tmp_path):
+    for month, days in ((6, 30), (7, 31)):
+        data = gridded(1e-12, FLUX, time=([14], since(2019, month)))
+        saved(data, tmp_path / f"ene_2019-0{month}-01_2019-0{month}-{days}.nc")
+    entry = {"path": str(tmp_path / "*.nc"), "variable": "X", "sum_files": True}
+    assert inventory(entry, start=JUNE)[0].sum() == pytest.approx(GLOBE)
+
+
+def test_a_fallback_may_be_one_of_the_paths_own_files(tmp_path):
+    entry = saved(gridded(1e-12, FLUX), tmp_path / "oc_1999.nc")
+    entry |= {"path": str(tmp_path / "oc_{year}.nc"), "fallback_paths": entry["path"]}
+    assert inventory(entry)[0].sum() == pytest.approx(GLOBE)
 
 
 @pytest.fixture

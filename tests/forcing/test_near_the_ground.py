@@ -46,11 +46,14 @@ def column(name, hpa, values, ground_hpa):
 
 
 def test_an_inversion_is_followed_only_where_a_level_below_the_ground_shows_it():
-    assert column("T", [925, 850, 700], [250, 260, 262], 925 - 1e-6) == pytest.approx(250)
+    assert column("T", [925, 850, 700], [253, 260, 262], 925 - 1e-6) == pytest.approx(253)
     assert column("T", [925, 850, 700], [np.nan, 260, 262], 900) == pytest.approx(260)
 
 
-@pytest.mark.parametrize(("name", "filler"), [("T", 350), ("T", 150), ("QV", 0), ("QV", 0.07)])
+@pytest.mark.parametrize(
+    ("name", "filler"),
+    [("T", 350), ("T", 273.15), ("T", 285), ("QV", 0), ("QV", 0.07), ("QV", 8e-3)],
+)
 def test_a_filler_below_the_ground_is_not_used(name, filler):
     above = {"T": [285, 275], "QV": [8e-3, 5e-3]}[name]
     expected = column(name, [925, 850, 700], [np.nan, *above], 900)
@@ -68,11 +71,9 @@ def test_humidity_rises_towards_the_ground_but_less_in_the_mixed_layer(tmp_path)
     assert at_the_ground == pytest.approx(profile(0.95 * 8.4e4) / 0.95**1.3)
 
 
-def test_winds_go_to_the_level_below_the_ground_and_gases_keep_their_mixing_ratio():
-    halfway = np.sqrt(925 * 850)
-    assert column("U", [925, 850, 700], [2, 10, 12], halfway) == pytest.approx(6)
-    assert column("U", [925, 850, 700], [np.nan, 10, 12], halfway) == pytest.approx(10)
-    assert column("O3", [925, 850, 700], [0, 40, 50], halfway) == pytest.approx(40)
+@pytest.mark.parametrize("name", ["U", "RH", "O3"])
+def test_other_fields_keep_their_last_value(name):
+    assert column(name, [925, 850, 700], [-99, 10, 12], 900) == pytest.approx(10)
 
 
 @pytest.mark.parametrize(("lowest", "second"), [(950, 825), (925, 850), (850, 700)])

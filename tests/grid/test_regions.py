@@ -77,6 +77,12 @@ def test_a_mask_has_any_axes_that_an_inventory_may_have(rows, columns, form, tmp
     np.testing.assert_allclose(find_region(given).share(CELLS), box.share(CELLS), atol=1e-12)
 
 
+def test_a_mask_may_have_a_halo_and_a_map_as_a_coordinate(tmp_path):
+    given = mask(np.arange(5, 90, 10), np.arange(-5, 366, 10))
+    given.assign_coords(area=7 * given).to_netcdf(tmp_path / "north.nc")
+    assert area(find_region(tmp_path / "north.nc")) == pytest.approx(2 * np.pi * EARTH_RADIUS**2)
+
+
 def test_rows_that_a_mask_lacks_lie_outside():
     boxes = (find_region(box=(south, south + 8, 0, 10)) for south in (0, 12))
     assert area(find_region(mask([2, 6, 14, 18], [2.5, 7.5]))) == pytest.approx(

@@ -19,6 +19,10 @@ class Absent(InputError):
     """No file holds the variable."""
 
 
+class FailedFallback(InputError):
+    """The path's files lack the variable, and those of a fallback cannot be used."""
+
+
 class MissingFiles(Absent):
     def __init__(self, listed: Listed, files: list[Wanted], wanted: list[Wanted]) -> None:
         """`files` are the missing ones among all that are `wanted`."""
@@ -39,6 +43,20 @@ class MissingFiles(Absent):
         if listed.archive and listed.archive.advice:
             self.remedy += f" {listed.archive.advice}"
         super().__init__(f"{listed.key}: no such file: {', '.join(self.files)}. {self.remedy}")
+
+
+class NotCovered(InputError):
+    """The files leave a gap in time. A `download` of the entry's own path would close it."""
+
+    download: MissingFiles | None = None
+
+
+def missing_download(listed: Listed, period: tuple[datetime, datetime]) -> MissingFiles | None:
+    """The files of an entry's own path that its archive's server could supply."""
+    wanted = wanted_files(listed.key, listed.entry, *period)
+    missing = [file for file in wanted if file.required and not file.matches()]
+    has_a_server = listed.archive is not None and listed.archive.url is not None
+    return MissingFiles(listed, missing, wanted) if missing and has_a_server else None
 
 
 def interpolation_advice(listed: Listed, year: int, held: set[int]) -> str:
@@ -69,7 +87,8 @@ def complete_sets(
             continue
         # A loose glob also finds the part of a download that has arrived so far.
         arrived = {file for path in paths for file in files_on_disk(path)}
-        if not arrived.issuperset(file for matches in found.values() for file in matches):
+        is_new = not arrived.issuperset(file for matches in found.values() for file in matches)
+        if is_new or not all(file.is_glob for file in others):
             has_a_set = True
             yield found
     if not has_a_set:

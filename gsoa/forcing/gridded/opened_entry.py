@@ -15,7 +15,13 @@ from gsoa.case.entries import FieldEntry
 from gsoa.forcing.catalog import Listed
 from gsoa.forcing.fields import FieldKind
 from gsoa.forcing.gridded.calendars import seconds
-from gsoa.forcing.gridded.file_search import Absent, complete_sets, interpolation_advice
+from gsoa.forcing.gridded.file_search import (
+    Absent,
+    NotCovered,
+    complete_sets,
+    interpolation_advice,
+    missing_download,
+)
 from gsoa.forcing.gridded.path_patterns import Wanted, years_text
 from gsoa.forcing.gridded.record_dates import FileTimes, read_times
 from gsoa.forcing.gridded.record_periods import Record
@@ -133,7 +139,8 @@ class Source:
         """
         if not self._times:
             raise self._nothing_found()
-        series = self._sectors() if getattr(self.entry, "sum_files", False) else [self._preferred()]
+        is_a_sum = getattr(self.entry, "sum_files", False)
+        series = series_of_sectors(self.key, self._times) if is_a_sum else [self._preferred()]
         used = {times.path for files in series for times in files}
         self.terms = {path: terms for path, terms in self.terms.items() if path in used}
         self.layouts = {path: self.layouts[path] for path in self.terms}
@@ -160,12 +167,6 @@ class Source:
             return absence
         return Absent(f"{absence} Nor has any other file that its path matches.")
 
-    def _sectors(self) -> list[list[FileTimes]]:
-        """The series to be summed. A sector that has files only beside the period is none."""
-        required = {path for file, paths in self._found.items() if file.required for path in paths}
-        series = series_of_sectors(self._times)
-        return [files for files in series if any(file.path in required for file in files)] or series
-
     def _preferred(self) -> list[FileTimes]:
         """The scanned files, less any whose times another has under an earlier name of "a|b"."""
         choice = {path: terms[0].choice for path, terms in self.terms.items()}
@@ -187,11 +188,13 @@ class Source:
             advice = f", in the years {years_text(held)}"
             advice += interpolation_advice(self.listed, gaps[0][0].year, held)
         label = self.label if len(self.timelines) == 1 else timeline.pieces[0].first.path
-        return InputError(
+        refusal = NotCovered(
             f"{self.key}: {label} does not cover {spans}. Its records run from {timeline.span}"
             f"{advice}. Add files or time bounds, change time.start, time.end or "
             f"time.spinup_days, or ask for another year's records with {self.key}.year."
         )
+        refusal.download = missing_download(self.listed, self.period)
+        return refusal
 
     def _refuse_a_total_among(self, names: list[str], kind: str) -> None:
         totals = [name for name in names if NAMES_A_TOTAL.search(name)]

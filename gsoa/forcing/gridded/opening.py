@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from gsoa.base.errors import InputError
-from gsoa.forcing.gridded.file_search import Absent
+from gsoa.forcing.gridded.file_search import Absent, FailedFallback
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.path_patterns import Wanted
 
@@ -26,10 +26,13 @@ def open_together(
             failures[name] = problem
     pending = sources
     while pending:
+        has_fallen_back = pending is not sources
         problems, pending = _scan(pending, stepwise), {}
         for name, failure in problems.items():
             if isinstance(failure, Absent) and sources[name].fall_back():
                 pending[name] = sources[name]
+            elif has_fallen_back and not isinstance(failure, Absent):
+                failures[name] = FailedFallback(str(failure))
             else:
                 failures[name] = failure
     return {name: source for name, source in sources.items() if name not in failures}, failures

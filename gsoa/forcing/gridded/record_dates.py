@@ -37,6 +37,7 @@ class FileTimes(NamedTuple):
     lost_bounds: str = ""  # the variable that the axis names for them, if the file lacks it
     named: tuple[Stamp, Stamp] | None = None  # the period that the path's date fields stand for
     says_start: bool = False  # NOAA PSL stamps its means at their start, and marks them so
+    says_end: bool = False  # a forecast's means are valid at their end
     positions: list[int] | None = None  # of the stamped records in the file, unless 0, 1, 2, ...
 
     def overlaps(self, other: "FileTimes") -> bool:
@@ -69,7 +70,8 @@ def read_times(
             moments = dataset.values(name)
         stamps = _decoded(moments, axis, place, are_bounds=False)
         climatology = "climatology" in axis.attrs or stamps[-1].year <= UNDATED_YEAR
-        times = times._replace(calendar=calendar, climatology=climatology)
+        is_forecast = "start" in layout.coordinates
+        times = times._replace(calendar=calendar, climatology=climatology, says_end=is_forecast)
         is_stated = entry.stamp or entry.time in ("constant", "instant")
         if not (climatology or is_stated or times.positions):
             bounds = _bounds(dataset, axis, stamps, calendar, place, key)

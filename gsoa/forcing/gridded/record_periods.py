@@ -80,6 +80,8 @@ def record_periods(
     are_means = stamped or stepwise or files[0].says_mean or accumulation_s or entry.time == "mean"
     if entry.time == "instant" or not (are_means or spacing >= SHORTEST_MONTH):
         return periods
+    if not stamped and files[0].says_end and spacing < SHORTEST_MONTH:
+        stamped = "end"
     if not (stamped or files[0].says_start) and _lies_between_periods(stamps[0], spacing):
         _refuse_doubtful_stamps(key, files, spacing)
         periods = periods._replace(lost_bounds=any(file.lost_bounds for file in files))

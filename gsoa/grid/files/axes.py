@@ -1,5 +1,6 @@
 """Which dimension of a variable is which."""
 
+import math
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -31,6 +32,9 @@ AXIS_SIGNS = {
     ),
 }
 HEIGHT_UNITS = r"m|km|ft|(kilo)?met(er|re)s?|feet"
+SCALAR_TIMES = ("time", "forecast_reference_time", "reftime")
+FORECAST_START = re.compile(r"ref(erence)?.?time|initial.time")
+FORECAST_STEP = re.compile(r"step|forecast_(period|hour)|lead_?time")
 CF_AXES = {"Y": "lat", "X": "lon", "T": "time", "Z": "level"}
 
 
@@ -38,7 +42,9 @@ CF_AXES = {"Y": "lat", "X": "lon", "T": "time", "Z": "level"}
 class Layout:
     # Of each dimension: "lat", "lon", "time", "level" or "other". Forecasts have two of time.
     roles: tuple[str, ...]
-    coordinates: dict[str, str]  # the variable that holds each axis, and any "step" to add to time
+    # The variable that holds each axis. A forecast also has a "start", and a "step" if that is to
+    # be added to the "time".
+    coordinates: dict[str, str]
     cells: Cells
     flip_lat: bool
     flip_lon: bool
@@ -131,9 +137,9 @@ def find_axes(
         roles.append("other" if role in roles or dim in sector_axes else role)
         if coordinate and roles[-1] != "other":
             coordinates[role] = coordinate
-    name = None if "time" in roles else dataset.find("time")
-    if name and dataset[name].shape == () and _holds_dates(dataset[name]):
-        coordinates["time"] = name
+    for name in filter(None, map(dataset.find, () if "time" in roles else SCALAR_TIMES)):
+        if dataset[name].shape == () and _holds_dates(dataset[name]):
+            coordinates.setdefault("time", name)
     if timing := _time_of_validity(dataset, variable, coordinates.get("time")):
         coordinates |= timing
         dims = {dim for name in timing.values() for dim in dataset[name].dims}
@@ -148,11 +154,14 @@ def _holds_dates(variable: Variable) -> bool:
 def _time_of_validity(dataset: Dataset, variable: Variable, time: str | None) -> dict[str, str]:
     """The coordinates that date a forecast's values, if `time` is only the forecast's start.
 
-    They are either the time of validity itself, or the start and the "step" since then.
+    They are either the time of validity itself, or the start and the step since then.
     """
-    meaning = dataset[time].text("standard_name") if time else ""
-    is_start = meaning == "forecast_reference_time"
-    if meaning == "time" or (time and "bounds" in dataset[time].attrs and not is_start):
+    start = dataset[time] if time else None
+    if start and start.text("standard_name") == "time":
+        return {}
+    marks = f"{time} {start.text('standard_name')} {start.text('long_name')}" if start else ""
+    is_a_start = bool(FORECAST_START.search(marks.lower()))
+    if start and "bounds" in start.attrs and not is_a_start:
         return {}
     size = dict(zip(variable.dims, variable.shape))
     spatial = {dim for dim in size if _identify(dataset, dim)[0] in ("lat", "lon", "level")}
@@ -161,17 +170,24 @@ def _time_of_validity(dataset: Dataset, variable: Variable, time: str | None) ->
         for name in dataset.names
         if name not in (time, variable.name) and set(dataset[name].dims) <= set(size) - spatial
     ]
-    starts = {dim for dim in dataset[time].dims if size[dim] > 1} if time else set()
-    for other in beside:
+    start_dims = {dim for dim in start.dims if size[dim] > 1} if start else set()
+    for other in filter(_holds_dates, beside):
         # Without dimensions it could date any variable of the file, so only its name counts.
-        says_so = other.text("standard_name") == "time" and (is_start or bool(other.dims))
-        is_valid = other.name.lower() == "valid_time" or says_so
-        if is_valid and _holds_dates(other) and starts <= set(other.dims):
-            return {"time": other.name}
+        says_so = other.text("standard_name") == "time" and (is_a_start or bool(other.dims))
+        if (other.name.lower() == "valid_time" or says_so) and start_dims <= set(other.dims):
+            if start is None:
+                return {"time": other.name}
+            is_the_same = other.text("units") == start.text("units") and np.array_equal(
+                dataset.raw(other.name), dataset.raw(start.name)
+            )
+            return {} if is_the_same else {"time": other.name, "start": start.name}
     for other in beside:
-        is_step = other.text("standard_name") == "forecast_period" or other.name.lower() == "step"
-        if time and is_start and is_step:
-            return {"time": time, "step": other.name}
+        names = other.name.lower(), other.text("standard_name")
+        # Beside a time that is not called a start, a single step may have been added already.
+        is_to_be_added = is_a_start or math.prod(other.shape) > 1
+        if start and is_to_be_added and any(map(FORECAST_STEP.fullmatch, names)):
+            is_zero = math.prod(other.shape) == 1 and not dataset.raw(other.name).any()
+            return {} if is_zero else {"time": start.name, "start": start.name, "step": other.name}
     return {}
 
 

@@ -42,9 +42,14 @@ def read_axis(dataset: Dataset, name: str | None) -> Axis:
 
 
 def sorted_axis(axis: tuple[bytes, bytes | None]) -> tuple[tuple[bytes, bytes | None], Array]:
-    """The axis with its centres in rising order, and the place that each had before."""
+    """The axis with its centres in rising order, and the place that each had before.
+
+    Longitudes that go on into a second turn repeat the first, and are left out.
+    """
     centres, bounds = np.frombuffer(axis[0]), axis[1]
     order = np.argsort(centres)
+    if np.ptp(centres) < 720:  # more than that is no longitude
+        order = order[centres[order] < centres.min() + 360 - 1e-3]
     if bounds is not None:
         bounds = np.frombuffer(bounds).reshape(-1, 2)[order].tobytes()
     return (centres[order].tobytes(), bounds), order

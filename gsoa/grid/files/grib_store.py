@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 
 from gsoa.base.arrays import Array
+from gsoa.base.constants import DAY
+from gsoa.base.errors import InputError
 from gsoa.base.system.files import replacing
-from gsoa.grid.files.store import MissingExtra, Variable, folded
+from gsoa.grid.files.store import Variable, folded
 from gsoa.vectors.jit import cache_root
 
 # A download holds analyses beside forecasts, which share no axes but that of their validity.
@@ -22,13 +24,25 @@ TIME_DIMS = ("valid_time",)
 VARIABLE_KEYS = ("paramId", "typeOfLevel", "stepType")
 PLACE_KEYS = ("valid_time", "level:float", "number")
 READABLE_GRIDS = ("regular_ll", "regular_gg")
+GEOMETRY_KEYS = (
+    "Ni",
+    "Nj",
+    "latitudeOfFirstGridPointInDegrees",
+    "longitudeOfFirstGridPointInDegrees",
+)
+CELL_METHODS = {"accum": "time: sum", "avg": "time: mean"}  # by stepType
+STEPS_IN_HOURS = 1  # the code of stepUnits
+SHORTEST_MONTH_S = 27 * DAY
+HEADER_BYTES = 128  # a bulletin's heading may stand before the first message
+OTHER_FORMATS = (b"CDF", b"\x89HDF", b"PK")  # whose first names may hold the word GRIB
 KEPT_FILES = 64
 MESSAGES_WORTH_A_CACHE = 100
 
 
 def is_grib(path: Path) -> bool:
     with path.open("rb") as file:
-        return file.read(4) == b"GRIB"
+        beginning = file.read(HEADER_BYTES)
+    return b"GRIB" in beginning and not beginning.startswith(OTHER_FORMATS)
 
 
 def open_grib(path: Path) -> "GribStore":
@@ -48,7 +62,7 @@ def _index_of(cfgrib: Any, path: Path, version: tuple[int, int]) -> Any:
     beside the file, in an archive that is often shared or closed to writing.
     """
     stream = cfgrib.FileStream(str(path), errors="raise")
-    keys = cfgrib.compute_index_keys(TIME_DIMS)
+    keys = [*cfgrib.compute_index_keys(TIME_DIMS), "startStep"]
     identity = repr((str(path), version, keys, cfgrib.__version__)).encode()
     root = cache_root()
     kept = root and root / "grib" / hashlib.sha256(identity).hexdigest()[:32]
@@ -72,7 +86,7 @@ class GribStore:
             import cfgrib
             from eccodes import GribInternalError
         except (ImportError, RuntimeError):  # the second, if ecCodes' own library is absent
-            raise MissingExtra(
+            raise InputError(
                 f"{path} is GRIB. To read it, install gsoa[grib], as in: pip install '.[grib]'."
             ) from None
         self._cfgrib, self._library_error = cfgrib, GribInternalError
@@ -105,18 +119,32 @@ class GribStore:
             self._variables[name] = Variable(name, (), (), {}, fault)
             return
         (field,) = (v for key, v in cube.variables.items() if key not in cube.dimensions)
-        dims = tuple(self._add_axis(dim, cube.variables[dim]) for dim in field.dimensions)
-        self._variables[name] = Variable(name, dims, field.data.shape, folded(field.attributes))
-        self._data[name] = field.data
+        attrs, hours = folded(field.attributes), _hours_covered(index)
+        if hours:
+            attrs["cell_methods"] = CELL_METHODS[index.getone("stepType")]
+        dims = tuple(
+            self._add_axis(dim, cube.variables[dim], hours[0] if hours and dim in TIME_DIMS else 0)
+            for dim in field.dimensions
+        )
+        self._add(Variable(name, dims, field.data.shape, attrs), field.data)
 
-    def _add_axis(self, dim: str, axis: Any) -> str:
-        """Add a coordinate and return its name, which is numbered if another variable's differs."""
-        name, number = dim, 1
+    def _add(self, variable: Variable, data: Any) -> None:
+        self._variables[variable.name], self._data[variable.name] = variable, data
+
+    def _add_axis(self, dim: str, axis: Any, hours: int) -> str:
+        """Add a coordinate and return its name, which is numbered if another variable's differs.
+
+        Times that each end a period of some `hours` get those periods as their bounds.
+        """
+        stem, attrs = f"{dim}_{hours}h" if hours else dim, folded(axis.attributes)
+        name, number = stem, 1
         while name in self._data and not np.array_equal(self._data[name], axis.data):
             number += 1
-            name = f"{dim}_{number}"
-        self._variables[name] = Variable(name, (name,), axis.data.shape, folded(axis.attributes))
-        self._data[name] = axis.data
+            name = f"{stem}_{number}"
+        if hours:
+            attrs["bounds"], bounds = f"{name}_bounds", axis.data[:, None] + [-3600 * hours, 0]
+            self._add(Variable(attrs["bounds"], (name, "ends"), bounds.shape, {}), bounds)
+        self._add(Variable(name, (name,), axis.data.shape, attrs), axis.data)
         return name
 
     def variable(self, name: str) -> Variable:
@@ -142,6 +170,22 @@ def _count(index: Any, keys: tuple[str, ...]) -> Counter[tuple[Any, ...]]:
     return counts
 
 
+def _hours_covered(index: Any) -> list[int]:
+    """The lengths of the periods over which a variable's messages are sums or means.
+
+    There are none for instants, nor for monthly values, whose steps are those of their forecasts.
+    """
+    if index.getone("stepType") not in CELL_METHODS or index["stepUnits"] != [STEPS_IN_HOURS]:
+        return []
+    apart = np.diff(sorted(index["valid_time"]))
+    if apart.size and apart.min() >= SHORTEST_MONTH_S:
+        return []
+    steps = _count(index, ("startStep", "endStep"))
+    if any(isinstance(step, str) for pair in steps for step in pair):  # such as "15m"
+        return []
+    return sorted({round(end - start) for start, end in steps if end > start})
+
+
 def _fault(index: Any) -> str:
     """Why the messages of one variable cannot be used, if they cannot."""
     if grids := [grid for grid in index["gridType"] if grid not in READABLE_GRIDS]:
@@ -149,8 +193,14 @@ def _fault(index: Any) -> str:
             f"is on the grid {grids[0]!r}, not on latitudes and longitudes. Ask the archive for "
             'a regular grid, as with grid = "1/1"'
         )
-    if len(index["md5GridSection"]) > 1 and len(index["numberOfPoints"]) > 1:
-        return "is on several grids. Keep the messages of one"
+    examples = (index.subindex(md5GridSection=grid).first() for grid in index["md5GridSection"])
+    if len({tuple(message[key] for key in GEOMETRY_KEYS) for message in examples}) > 1:
+        return "is on several grids. Keep the messages of each in a file of their own"
+    if len(hours := _hours_covered(index)) > 1:
+        return (
+            f"has sums or means over {hours[0]} to {hours[-1]} hours, as when they run from the "
+            "start of each forecast. Turn them into those of each step"
+        )
     (seconds, *_), copies = _count(index, PLACE_KEYS).most_common(1)[0]
     if copies > 1:  # cfgrib would take one of them without a word
         return (

@@ -11,10 +11,11 @@ from gsoa.grid.horizontal import Cells
 
 def read_mask(dataset: Dataset, place: str) -> tuple[Array, Cells]:
     """The file's only map, or the one called MASK, on (lat, lon) of its cells."""
+    auxiliary = {n for name in dataset.names for n in dataset[name].text("coordinates").split()}
     maps = [
         name
         for name in dataset.names
-        if {"lat", "lon"} <= set(find_axes(dataset, dataset[name])[1])
+        if name not in auxiliary and {"lat", "lon"} <= set(find_axes(dataset, dataset[name])[1])
     ]
     maps = [name for name in maps if name.lower() == "mask"] or maps
     if len(maps) != 1:

@@ -3,11 +3,6 @@
 from typing import Any, NamedTuple, Protocol
 
 from gsoa.base.arrays import Array
-from gsoa.base.errors import InputError
-
-
-class MissingExtra(InputError):
-    """The file's format needs a library that is not installed."""
 
 
 class Variable(NamedTuple):

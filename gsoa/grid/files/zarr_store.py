@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from gsoa.base.arrays import Array
-from gsoa.grid.files.store import MissingExtra, Variable, folded
+from gsoa.base.errors import InputError
+from gsoa.grid.files.store import Variable, folded
 
 SMALLEST_HUGE_FILL = 1e15  # NASA's; other makers' marks for missing floats are larger
 
@@ -18,7 +19,7 @@ class ZarrStore:
         try:
             import zarr
         except ImportError:
-            raise MissingExtra(
+            raise InputError(
                 f"{path} is a folder. Name a file or a glob; for a Zarr store, install gsoa[zarr]."
             ) from None
         group = zarr.open_group(path, mode="r", use_consolidated=False)
@@ -34,7 +35,7 @@ class ZarrStore:
             return Variable(name, (), (), attrs, fault)
         if "_fillvalue" in attrs:
             attrs["_fillvalue"] = _stated_fill(attrs["_fillvalue"])
-        elif _fill_marks_missing(array):
+        elif _fill_marks_missing(array, attrs):
             attrs["_fillvalue"] = array.fill_value
         return Variable(name, tuple(dims or ()), tuple(array.shape), attrs)
 
@@ -59,14 +60,16 @@ def _stated_fill(value: Any) -> Any:
         return value  # the fill of an array of text
 
 
-def _fill_marks_missing(array: Any) -> bool:
+def _fill_marks_missing(array: Any, attrs: dict[str, Any]) -> bool:
     """Whether the array's own fill_value, which unwritten chunks hold, stands for no data.
 
     Zero is the library's default, and is data. Format 2 has no other place for a mark, so any other
     fill is one. In format 3 a fill may be the commonest value, so only the usual marks count.
     """
     fill = array.fill_value
-    if fill is None or array.dtype.kind not in "fiu" or fill == 0:
+    if fill is None or array.dtype.kind not in "fiu":
         return False
+    if fill == 0:  # with an offset, the packed zero is no zero but the bottom of the range
+        return array.metadata.zarr_format == 2 and bool(attrs.get("add_offset"))
     largest = SMALLEST_HUGE_FILL if array.dtype.kind == "f" else np.iinfo(array.dtype).max
     return bool(array.metadata.zarr_format == 2 or fill < 0 or fill >= array.dtype.type(largest))

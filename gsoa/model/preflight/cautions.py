@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from gsoa.forcing.fields import CYCLING_OXIDANTS
+from gsoa.forcing.gridded.file_search import FailedFallback
 from gsoa.forcing.gridded.path_patterns import years_text
-from gsoa.grid.files.store import MissingExtra
 from gsoa.model.assembly import Model
 from gsoa.model.preflight.listing import borrowed_years
 
@@ -18,7 +18,7 @@ def cautions(model: Model) -> list[str]:
         _replaced_fires,
         _lost_bounds,
         _sparse_meteorology,
-        _unread_formats,
+        _failed_fallbacks,
         _snapshots,
     )
     return [text for kind in kinds for text in kind(model)]
@@ -88,10 +88,13 @@ def _sparse_meteorology(model: Model) -> Iterator[str]:
         )
 
 
-def _unread_formats(model: Model) -> Iterator[str]:
-    passed_over = model.inputs.passed_over
-    if names := [name for name, why in passed_over.items() if isinstance(why, MissingExtra)]:
-        yield f"{', '.join(names)}: derived, although a file may hold them. {passed_over[names[0]]}"
+def _failed_fallbacks(model: Model) -> Iterator[str]:
+    fields = defaultdict(list)
+    for name, problem in model.inputs.passed_over.items():
+        if isinstance(problem, FailedFallback):
+            fields[str(problem)].append(name)
+    for text, names in fields.items():
+        yield f"A file that may hold {', '.join(names)} is not used. {text}"
 
 
 def _snapshots(model: Model) -> Iterator[str]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from gsoa.forcing.catalog import Archive, Listed
-from gsoa.forcing.gridded.file_search import MissingFiles
+from gsoa.forcing.gridded.file_search import MissingFiles, NotCovered
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.path_patterns import Wanted
 from gsoa.forcing.inputs import Inputs
@@ -42,7 +42,10 @@ def wanted_by_entry(inputs: Inputs) -> list[tuple[Listed, list[Wanted]]]:
     """Each entry that is open or lacks files, with the files that are worth having for it."""
     failures = (*inputs.problems, *inputs.passed_over.values())
     holders: list[Source | MissingFiles] = [*inputs.sources()]
-    holders += [failure for failure in failures if isinstance(failure, MissingFiles)]
+    for failure in failures:
+        missing = failure.download if isinstance(failure, NotCovered) else failure
+        if isinstance(missing, MissingFiles):
+            holders.append(missing)
     return [
         (holder.listed, [file for file in holder.wanted if file.serves(holder.listed.entry)])
         for holder in holders

@@ -15,10 +15,10 @@ SP, LNSP, TP, T = 134, 152, 228, 130
 HOURS = (0, 6, 12, 18, 24)
 
 
-def at(hour, step=0):
+def at(hour, step=0, length=1):
     start = START + timedelta(hours=hour - step)
     keys = {"dataDate": int(f"{start:%Y%m%d}"), "dataTime": 100 * start.hour}
-    return keys | ({"stepType": "accum", "stepRange": f"{step - 1}-{step}"} if step else {})
+    return keys | ({"stepType": "accum", "stepRange": f"{step - length}-{step}"} if step else {})
 
 
 def write(path, *messages):
@@ -60,6 +60,18 @@ def test_analyses_and_forecasts_share_a_file_whatever_its_ending(tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["download.nc", "rest.toml"]
 
 
+def test_a_sum_covers_the_hours_that_its_message_states(tmp_path):
+    def rain(length):
+        steps = {hour: (hour - 1) % 12 + 1 for hour in HOURS}
+        sums = [(TP, at(h, step, length or step), "surface", 0, 6e-4) for h, step in steps.items()]
+        (tmp_path / "era5.grib").unlink(missing_ok=True)
+        write(tmp_path / "era5.grib", *surface_pressures(9e4), *sums)
+        return 86400 * from_era5(tmp_path, "PRECTOT").weather(START)["PRECTOT"].mean()
+
+    assert (rain(6), rain(3)) == pytest.approx((2.4, 4.8), rel=1e-4)
+    assert "from the start of each forecast" in refusal(rain, None)
+
+
 def test_files_of_one_time_each_beside_the_indices_of_other_programs(tmp_path):
     for hour in HOURS:
         write(tmp_path / f"{hour}.grb", *surface_pressures(9e4 + 100 * hour, [hour]))
@@ -72,6 +84,7 @@ def test_netcdf_goes_before_the_grib_that_it_was_made_from(tmp_path, monkeypatch
     monkeypatch.setitem(sys.modules, "cfgrib", None)
     assert "install gsoa[grib]" in refusal(pressure_in, tmp_path)
     netcdf(tmp_path / "era5.nc", "sp", 8e4, "Pa")
+    (tmp_path / "target.grid").write_text("gridtype = lonlat")
     inputs = from_era5(tmp_path, "PBLH")
     assert inputs.weather(START)["PS"] == pytest.approx(8e4)
     assert "install gsoa[grib]" in str(inputs.passed_over["PBLH"])
@@ -105,6 +118,10 @@ def test_what_cannot_be_trusted_is_refused(tmp_path):
     assert "2 messages for 2000-07-01T06:00" in refusal(pressure_in, tmp_path)
     path.write_bytes(path.read_bytes()[:-20])
     assert "fetch it again" in refusal(pressure_in, tmp_path)
+    path.unlink()
+    turned = {"longitudeOfFirstGridPointInDegrees": -180, "longitudeOfLastGridPointInDegrees": 170}
+    write(path, *surface_pressures(9e4), (SP, at(30) | turned, "surface", 0, 9e4))
+    assert "several grids" in refusal(pressure_in, tmp_path)
     path.unlink()
     write(path, (T, at(0), "surface", 0, 300))
     assert "holds 'sp|surface_pressure|lnsp'. Add one" in refusal(pressure_in, tmp_path)

@@ -66,6 +66,11 @@ def test_the_marks_that_xarray_writes(version, tmp_path):
     assert np.array_equal(Dataset(path).values("X"), data["X"], equal_nan=True)
 
 
+def test_a_packed_zero_with_an_offset_marks_missing_data_in_format_2(tmp_path):
+    path = store(tmp_path / "x.zarr", 2, northern(0, "u2", 1), add_offset=1e-12, scale_factor=1e-14)
+    assert np.array_equal(np.isnan(Dataset(path).values("X")[0, :, 0]), LAT < 0)
+
+
 def test_a_folder_that_is_no_store_and_an_array_without_axes_are_refused(tmp_path):
     entry = {"path": str(tmp_path), "variable": "X"}
     assert "cannot be read as Zarr" in refusal(inventory, entry)

@@ -1,6 +1,7 @@
 """What `gsoa check` and `gsoa fetch` say and do before the files are there."""
 
 import re
+import shutil
 from datetime import datetime
 
 import pytest
@@ -60,13 +61,15 @@ def test_ncep_is_fetched_across_a_new_year_from_a_server_that_lacks_the_optional
             ncep.write(tmp_path / "server", atmosphere)
     for path in tmp_path.glob("server/*/*/dswrf*"):
         path.unlink()
+    (tmp_path / "ncep-data").mkdir()  # with a file of another year from elsewhere
+    shutil.copy(tmp_path / "server/Dailies/pressure/uwnd.2018.nc", tmp_path / "ncep-data")
     cli("init", "ncep")
     with serving(tmp_path / "server") as url:
         case = ["ncep.toml", f'--set=inputs.catalog=["sample", {{name="ncep", url="{url}"}}]']
         assert cli("fetch", *case, "--days", 1)[0] == 0
         case += ["--set=time.spinup_days=1", "--set=time.end=2019-01-02"]
-        assert "9 files are missing" in cli("check", *case)[2]
-        assert "Downloading 7 files" in cli("fetch", *case)[1]
+        assert "8 files are missing" in cli("check", *case)[2]
+        assert "Downloading 6 files" in cli("fetch", *case)[1]
     status, output, _ = cli("check", *case)
     assert status == 0
     assert re.search(r"T2M +read.*\n(.*\n)*SWGDN +derived", output)
@@ -86,6 +89,7 @@ def extdata(tmp_path_factory):
     [
         ({}, False),
         ({"NO3": {"scale": 2}}, False),
+        ({"NO3": {"note": "mine"}, "OH": {"prefer_derived": True}}, False),
         ({"NO3": {"prefer_derived": False}}, True),
         ({"NO3": {"year": 2019}}, True),
         ({"NOX": {"variable": "absent"}}, True),
