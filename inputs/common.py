@@ -7,8 +7,8 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from gsoa.forcing.catalog import SAMPLE_FOLDER
 from gsoa.forcing.gridded.calendars import COMMON_MONTHS
+from gsoa.forcing.listed import SAMPLE_FOLDER
 from gsoa.grid.horizontal import Cells, cells_from_edges, latitude_bounds, longitude_bounds
 from gsoa.grid.regrid import regridder
 

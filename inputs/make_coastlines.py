@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from common import SOURCES
 
-from gsoa.forcing.catalog import SAMPLE_FOLDER
+from gsoa.forcing.listed import SAMPLE_FOLDER
 
 
 def read(name: str) -> dict[str, Any]:

@@ -13,8 +13,8 @@ from common import MONTH_DAYS, SOURCES, SampleFile, monthly, regridded
 import gsoa
 from gsoa.base.constants import AIR_G_PER_MOL, GRAVITY, KG_PER_TG, TRACER_UNIT, YEAR
 from gsoa.base.gases import molecules
-from gsoa.forcing.catalog import SAMPLE_FOLDER
 from gsoa.forcing.inputs import Inputs
+from gsoa.forcing.listed import SAMPLE_FOLDER
 from gsoa.grid.horizontal import model_cells
 from gsoa.grid.regrid import interpolate_columns
 from gsoa.grid.vertical import middles

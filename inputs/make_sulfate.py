@@ -6,7 +6,7 @@ from pathlib import Path
 from common import SampleFile
 
 import gsoa
-from gsoa.forcing.catalog import SAMPLE_FOLDER
+from gsoa.forcing.listed import SAMPLE_FOLDER
 from gsoa.grid.horizontal import model_cells
 
 LEVELS = [0, 2, 4, 6, 8, 10, 12, 14, 16, 18]

@@ -3,9 +3,8 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Annotated, Any, Generic, NamedTuple, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from pydantic import Field
 
@@ -28,15 +27,12 @@ from gsoa.forcing.fields import (
     TAKES_THE_SAMPLES_NO,
     FieldKind,
 )
+from gsoa.forcing.listed import MANNER_KEYS, SAMPLE_FOLDER, Archive, Listed
 
-SAMPLE_FOLDER = Path(__file__).parent.parent / "sample"
 BUILT_IN = {path.stem: path for path in (Path(__file__).parent / "catalogs").glob("*.toml")}
 CARBON_OF_SOURCE = {"fire": "modern", "biofuel": "modern", "biogenic": "modern", "fossil": "fossil"}
 MAX_INVENTORIES = 500
 MEGAN_ACTIVITIES = {"pye2010": "megan", "hemco": "megan-hemco"}  # for each inputs.megan
-# An overlay and what lies beneath it are one inventory, which is emitted in one way.
-MANNER_KEYS = ("carbon", "activity", "injection_bottom_m", "injection_top_m")
-SHARED_KEYS = ("scale", *MANNER_KEYS)
 
 E = TypeVar("E", bound=Entry)
 
@@ -49,61 +45,6 @@ class CatalogFile(Settings):
     megabytes: dict[str, Annotated[Number, Field(gt=0)]] = {}
     fields: dict[str, FieldEntry] = {}
     emissions: dict[str, dict[str, InventoryEntry]] = {}
-
-
-class Archive(NamedTuple):
-    """The folder that holds a catalog's files, and how to come by those that it lacks."""
-
-    root: str
-    url: str | None  # of a server that has the same tree of files
-    advice: str | None
-    megabytes: Mapping[str, float]  # of one file, by a glob of its name
-
-    def relative(self, path: Path) -> str | None:
-        """The place of a file below the root, or None if it lies elsewhere."""
-        if not path.is_relative_to(self.root) or ".." in path.relative_to(self.root).parts:
-            return None
-        return path.relative_to(self.root).as_posix()
-
-    def bytes_of(self, path: Path) -> float | None:
-        """About how large a file is, if the catalog says."""
-        sizes = (size for name, size in self.megabytes.items() if fnmatchcase(path.name, name))
-        return next((1e6 * size for size in sizes), None)
-
-
-@dataclass(frozen=True)
-class Listed(Generic[E]):
-    """An entry, with the key and the catalog that it stands under."""
-
-    key: str
-    entry: E
-    catalog: str
-    archive: Archive | None = None
-    beneath: "Listed[E] | None" = None  # what an overlay lies over
-    # For an optional field: the earlier fields that come back if no file holds it.
-    displaced: Mapping[str, "Listed[E]"] = field(default_factory=dict)
-    presumed: bool = False  # its accumulation over one hour is a catalog's, and files may differ
-
-    @property
-    def name(self) -> str:
-        """As the listing has it: OH, or OC.fire."""
-        return self.key.removeprefix("inputs.fields.").removeprefix("emissions.")
-
-    @property
-    def from_sample(self) -> bool:
-        prefix = escaped(str(SAMPLE_FOLDER))
-        return all(path.startswith(prefix) for path in self.entry.path or [])
-
-    def patched(self, patch: Entry) -> "Listed[E]":
-        changes = {key: getattr(patch, key) for key in patch.model_fields_set}
-        changes["scale"] = self.entry.scale * patch.scale
-        beneath = self.beneath
-        if beneath:  # what describes files is the overlay's alone
-            shared = {key: value for key, value in patch.as_table().items() if key in SHARED_KEYS}
-            beneath = beneath.patched(type(patch).model_validate(shared))
-        presumed = self.presumed and "accumulation_hours" not in changes
-        entry = self.entry.model_copy(update=changes)
-        return replace(self, entry=entry, beneath=beneath, presumed=presumed)
 
 
 @dataclass

@@ -15,13 +15,14 @@ from gsoa.base.compounds import COMPOUNDS
 from gsoa.base.errors import InputError, suggest
 from gsoa.case.schema import Case, end_time, spinup_start, step_length
 from gsoa.forcing import derived
-from gsoa.forcing.catalog import Catalog, Listed
+from gsoa.forcing.catalog import Catalog
 from gsoa.forcing.field_checks import check_accumulation
 from gsoa.forcing.gridded.file_search import Absent, FailedFallback, MissingFiles
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.opening import open_together
 from gsoa.forcing.inventories import heights
 from gsoa.forcing.inventories.inventory import Inventory, Totals, entries_of
+from gsoa.forcing.listed import Listed
 from gsoa.forcing.regridded_field import Series
 from gsoa.forcing.scalings import RegionalScaling
 from gsoa.forcing.sharing import Pool, Sharing

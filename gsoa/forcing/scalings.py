@@ -8,9 +8,9 @@ import numpy as np
 from gsoa.base.arrays import Array
 from gsoa.base.compounds import LUMP_OF
 from gsoa.case.entries import Box, Scaling
-from gsoa.forcing.catalog import Listed
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.opening import open_alone
+from gsoa.forcing.listed import Listed
 from gsoa.grid.files.dataset import OpenFiles
 from gsoa.grid.files.masks import shares_inside
 from gsoa.grid.horizontal import Cells

@@ -8,7 +8,7 @@ from gsoa.base.system.contents import Mark, mark_of, size_of
 from gsoa.base.version import __version__
 from gsoa.case.paths import is_name, unescaped
 from gsoa.case.schema import resolved_table
-from gsoa.forcing.catalog import SAMPLE_FOLDER
+from gsoa.forcing.listed import SAMPLE_FOLDER
 from gsoa.storage.identity import SAMPLE, Identity, digest, placeless, settings_of
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ def assert_agrees(name, journey):
     found = difference(journey.run, journey.direct)
     assert max(map(abs, (found.source, found.burden, found.isoprene))) < 3
     assert abs(found.pathway) < 2
-    # NCEP's levels are too far apart to give every cloud its height.
+    # NCEP's levels are too far apart to keep the shape of each profile.
     assert max(found.surface_cells, found.all_cells) < (15 if name == "ncep" else 7)
     assert "OA" in journey.comparison
 

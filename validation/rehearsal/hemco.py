@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from gsoa.forcing.catalog import SAMPLE_FOLDER
+from gsoa.forcing.listed import SAMPLE_FOLDER
 from gsoa.grid.vertical import middles, model_layers
 from rehearsal.atmosphere import OXIDANTS, Atmosphere
 from rehearsal.grids import MODEL, Grid, by_area, generic, geos

@@ -18,7 +18,7 @@ import xarray as xr
 
 import gsoa
 from gsoa.cli import app
-from gsoa.forcing.catalog import SAMPLE_FOLDER
+from gsoa.forcing.listed import SAMPLE_FOLDER
 from gsoa.grid.vertical import layer_weights, model_layers
 from rehearsal import era5, geos, hemco, ncep
 from rehearsal.atmosphere import Atmosphere

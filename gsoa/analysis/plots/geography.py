@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from gsoa.analysis.plots.drawing import edges, latitude_text
 from gsoa.base.arrays import Array
-from gsoa.forcing.catalog import SAMPLE_FOLDER
+from gsoa.forcing.listed import SAMPLE_FOLDER
 from gsoa.grid.regions import Bounds, Region
 
 GLOBE = Bounds(-90, 90, -180, 180)

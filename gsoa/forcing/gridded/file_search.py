@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from gsoa.base.errors import InputError
-from gsoa.forcing.catalog import Listed
 from gsoa.forcing.gridded.path_patterns import (
     Found,
     Wanted,
@@ -13,6 +12,7 @@ from gsoa.forcing.gridded.path_patterns import (
     years_on_disk,
     years_text,
 )
+from gsoa.forcing.listed import Listed
 
 
 class Absent(InputError):

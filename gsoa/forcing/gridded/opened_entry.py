@@ -12,7 +12,6 @@ import numpy as np
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError, suggest
 from gsoa.case.entries import FieldEntry
-from gsoa.forcing.catalog import Listed
 from gsoa.forcing.fields import FieldKind
 from gsoa.forcing.gridded.calendars import seconds
 from gsoa.forcing.gridded.file_search import (
@@ -27,6 +26,7 @@ from gsoa.forcing.gridded.record_dates import FileTimes, read_times
 from gsoa.forcing.gridded.record_periods import Record
 from gsoa.forcing.gridded.sector_files import series_of_sectors
 from gsoa.forcing.gridded.time_weights import Timeline
+from gsoa.forcing.listed import Listed
 from gsoa.grid.files.axes import Layout, describe
 from gsoa.grid.files.dataset import Dataset, OpenFiles
 from gsoa.grid.files.store import Variable

@@ -10,12 +10,13 @@ from gsoa.base.arrays import Array
 from gsoa.base.constants import KG_PER_TG, YEAR
 from gsoa.base.errors import InputError
 from gsoa.case.entries import InventoryEntry
-from gsoa.forcing.catalog import Listed, carbon_of
+from gsoa.forcing.catalog import carbon_of
 from gsoa.forcing.gridded.calendars import split_by_month
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.record_periods import Record
 from gsoa.forcing.gridded.time_weights import Timeline
 from gsoa.forcing.inventories.part import Part, Period, Rates, divided_by_years
+from gsoa.forcing.listed import Listed
 from gsoa.forcing.scalings import RegionalScaling
 from gsoa.forcing.weather import Weather
 from gsoa.grid.horizontal import Cells

@@ -12,7 +12,6 @@ from gsoa.base.arrays import Array
 from gsoa.base.constants import DAY, KG_PER_TG, YEAR
 from gsoa.base.errors import InputError
 from gsoa.case.entries import InventoryEntry
-from gsoa.forcing.catalog import Listed
 from gsoa.forcing.gridded.calendars import month_length
 from gsoa.forcing.gridded.opened_entry import Source, first_cell
 from gsoa.forcing.gridded.path_patterns import years_on_disk
@@ -21,6 +20,7 @@ from gsoa.forcing.gridded.time_weights import Timeline
 from gsoa.forcing.gridded.unit_conversion import flux_conversion
 from gsoa.forcing.inventories.heights import heights_of
 from gsoa.forcing.inventories.sectors import sectors_of
+from gsoa.forcing.listed import Listed
 from gsoa.forcing.scalings import RegionalScaling
 from gsoa.grid.horizontal import Cells
 from gsoa.grid.regrid import regridder

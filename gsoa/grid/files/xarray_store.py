@@ -10,6 +10,9 @@ from gsoa.grid.files.store import Variable, folded
 if TYPE_CHECKING:
     import xarray as xr
 
+# An array may still carry these from its file, but its values are unpacked already.
+PACKING = ("scale_factor", "add_offset")
+
 
 class XarrayStore:
     def __init__(self, data: "xr.Dataset") -> None:
@@ -18,7 +21,8 @@ class XarrayStore:
 
     def variable(self, name: str) -> Variable:
         held = self._data.variables[name]
-        return Variable(name, tuple(map(str, held.dims)), held.shape, folded(held.attrs))
+        attrs = {key: value for key, value in folded(held.attrs).items() if key not in PACKING}
+        return Variable(name, tuple(map(str, held.dims)), held.shape, attrs)
 
     def read(self, name: str, index: Any) -> Array:
         return np.asarray(self._data.variables[name][index])

@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from gsoa.forcing.catalog import Archive, Listed
 from gsoa.forcing.gridded.file_search import MissingFiles, NotCovered
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.path_patterns import Wanted
 from gsoa.forcing.inputs import Inputs
+from gsoa.forcing.listed import Archive, Listed
 
 
 class LackingFile(NamedTuple):

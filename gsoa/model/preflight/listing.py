@@ -3,12 +3,12 @@
 from gsoa.base.tables import Table
 from gsoa.case.paths import unescaped
 from gsoa.forcing import archives
-from gsoa.forcing.catalog import Listed
 from gsoa.forcing.derived.chemistry import CYCLES
 from gsoa.forcing.fields import FIELDS, LAND_FIELDS
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.path_patterns import years_text
 from gsoa.forcing.inventories.inventory import Inventory, Totals
+from gsoa.forcing.listed import Listed
 from gsoa.forcing.weather import DIURNAL, Plan
 from gsoa.model.assembly import Model
 

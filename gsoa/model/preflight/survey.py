@@ -7,8 +7,8 @@ from pathlib import Path
 from gsoa.base.system.files import size_text
 from gsoa.base.tables import Table
 from gsoa.case.paths import unescaped
-from gsoa.forcing.catalog import Archive
 from gsoa.forcing.fields import FIELDS
+from gsoa.forcing.listed import Archive
 from gsoa.model.assembly import Model
 from gsoa.model.preflight.lacking import LackingFile, wanted_by_entry
 from gsoa.model.preflight.listing import sample_notice

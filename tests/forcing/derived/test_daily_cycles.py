@@ -5,7 +5,8 @@ import pytest
 import xarray as xr
 from support import LAT, LON, START, gridded, opened, refusal, saved, short_case
 
-from gsoa.forcing.catalog import SAMPLE_FOLDER, load_catalog
+from gsoa.forcing.catalog import load_catalog
+from gsoa.forcing.listed import SAMPLE_FOLDER
 from gsoa.model.assembly import Model
 from gsoa.model.preflight.cautions import cautions
 from gsoa.model.preflight.listing import field_rows

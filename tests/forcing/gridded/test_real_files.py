@@ -10,9 +10,10 @@ from support import field, inventory, opened, refusal, short_case
 
 from gsoa.base.constants import DAY
 from gsoa.case.entries import FieldEntry
-from gsoa.forcing.catalog import Listed, load_catalog
+from gsoa.forcing.catalog import load_catalog
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.opening import open_together
+from gsoa.forcing.listed import Listed
 from gsoa.grid.files.dataset import OpenFiles
 from gsoa.grid.horizontal import model_cells
 
