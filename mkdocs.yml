@@ -5,6 +5,7 @@ use_directory_urls: false # so that the site can be opened from disk
 nav:
   - Start: index.md
   - Tutorial: tutorial.md
+  - A research run: research-run.md
   - Recipes: recipes.md
   - Running:
       - Cases: cases.md
@@ -45,7 +46,7 @@ nav:
       - Python reference: reference.md
       - Glossary: glossary.md
       - Bibliography: bibliography.md
-      - What differs in 0.2.0: upgrading.md
+      - Upgrading: upgrading.md
   - Development:
       - How the parts fit: architecture.md
       - Working on gsoa: development.md
