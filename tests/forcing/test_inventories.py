@@ -112,9 +112,10 @@ def test_a_year_at_a_tenth_of_a_degree_fits_in_two_gigabytes(tmp_path):
         "sys.argv[1]}, start=datetime.datetime(2000, 1, 1), hours=8784);"
         "print(t.on_grid / t.in_file - 1, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
     )
-    output = subprocess.check_output(
-        [sys.executable, "-c", code, tmp_path / "fine.nc"], cwd=__file__.rsplit("/", 2)[0]
-    )
+    # A process inherits its parent's peak of memory, so a small one stands between it and pytest.
+    between = [sys.executable, "-c", "import subprocess, sys; subprocess.check_call(sys.argv[1:])"]
+    command = [*between, sys.executable, "-c", code, tmp_path / "fine.nc"]
+    output = subprocess.check_output(command, cwd=__file__.rsplit("/", 2)[0])
     error, kilobytes = map(float, output.split())
     print(error, kilobytes)
     assert abs(error) < 1e-12
