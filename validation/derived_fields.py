@@ -16,7 +16,7 @@ import gsoa
 from gsoa.base.constants import DAY, GRAVITY
 from gsoa.forcing.catalog import load_catalog
 from gsoa.forcing.derived.air import drier_aloft
-from gsoa.forcing.fields import FIELDS, LAND_FIELDS
+from gsoa.forcing.fields import FIELDS, LAND_FIELDS, REQUIRED_WEATHER
 from gsoa.forcing.inputs import Inputs
 from gsoa.forcing.weather import Plan, Weather, choose_recipes
 from gsoa.grid.horizontal import Cells, latitude_bounds, longitude_bounds, model_cells
@@ -25,7 +25,6 @@ from gsoa.grid.vertical import middles, model_layers
 
 DATA = Path(os.environ.get("GSOA_TEST_DATA", DOCS.parent.parent / "shared" / "data"))
 LAYERS = model_layers("geos72")
-READ = ("U", "V", "T", "QV", "PS", "PRECTOT")
 # The units of each field's row, and the factor on SI. Profiles are summed or averaged first.
 SHOWN = {
     "T2M": ("K", 1), "RH": ("% below the tropopause", 100), "CLDTOT": ("%", 100),
@@ -75,13 +74,13 @@ def geos_intervals(prefix: str) -> Iterator[tuple[dict, Weather]]:
             day[name] *= 100 if day[name].max() < 2000 else 1
         cells = cells_of(file["lat"].to_numpy(), file["lon"].to_numpy())
         land, midnight = land_of(cells), datetime.strptime(stem[-8:], "%Y%m%d")
-        means = {name: day[name].mean(axis=0) for name in READ} | land
+        means = {name: day[name].mean(axis=0) for name in REQUIRED_WEATHER} | land
         whole_day = meteorology(cells, midnight, means, tuple(SHOWN), hours=24)
         for n in range(8):
             real = {
                 k: v[3 * n : 3 * n + 3].mean(0) if len(v) == 24 else v[n] for k, v in day.items()
             }
-            given = {name: real[name] for name in READ} | land
+            given = {name: real[name] for name in REQUIRED_WEATHER} | land
             weather = meteorology(cells, midnight + timedelta(hours=3 * n), given, tuple(SHOWN))
             weather.plan.latest_day = whole_day
             yield real, weather

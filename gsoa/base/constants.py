@@ -21,6 +21,7 @@ CARBON_G_PER_MOL = 12.011
 OXYGEN_G_PER_MOL = 15.999
 
 DAY = 86400  # s
+SHORTEST_MONTH = 27 * DAY  # s; records that lie at least this far apart are months or years
 YEAR = 365.25 * DAY  # s; the year of every reported rate
 KG_PER_TG = 1e9
 UG_PER_KG = 1e9

@@ -109,7 +109,10 @@ def check_accumulation(series: "Series", record: Record) -> None:
 
 
 def _refuse_running_totals(series: "Series") -> None:
-    """Real rain lessens somewhere from each record to the next, and a forecast's total never."""
+    """Refuse values that are summed from the start of a forecast.
+
+    Such a sum never falls in any cell, whereas the values of single steps always fall in some.
+    """
     source = series.source
     records = list(dict.fromkeys(piece.first for piece in series.timeline.pieces))
     for before, after in pairwise(map(series.record, records[:RECORDS_COMPARED])):

@@ -102,7 +102,7 @@ class Series:
         return total
 
     def _only_reported_level(self, values: Array) -> Array:
-        """A map may lie among profiles, with all its other levels missing, as ERA5's lnsp does."""
+        """The one level that holds values, for a map that is stored as a profile (ERA5's lnsp)."""
         reported = ~np.isnan(values).all(axis=(1, 2))
         if reported.sum() != 1:
             raise InputError(

@@ -170,7 +170,11 @@ class Weather:
         return self.sharing.obtain(key, make) if self.sharing else make()
 
     def gives_a_cycle_to(self, name: str) -> bool:
-        """The plan's answer, which a case shares only with those that come by the field alike."""
+        """Whether the field is a mean that is given a daily cycle.
+
+        The question is noted, so that a study does not share what depends on the answer with a
+        case that gets this field in another way.
+        """
         if self.sharing:
             self.sharing.asks_after(name)
         return self.plan.gives_a_cycle_to(name)

@@ -32,8 +32,8 @@ def test_a_day_down_each_road(name, folder):
     assert_agrees(name, journey)
     warnings = [line for line in journey.printed.splitlines() if "Warning" in line]
     assert all("beyond the years" in line and start.year > 2019 for line in warnings)
-    is_the_samples = {" ".join(line.split()[:2]) for line in journey.printed.splitlines()}
-    assert not {f"{field} sample" for field in ("U", "T", "SWGDN", "CLDTOT")} & is_the_samples
+    fields_and_origins = {" ".join(line.split()[:2]) for line in journey.printed.splitlines()}
+    assert not {f"{field} sample" for field in ("U", "T", "SWGDN", "CLDTOT")} & fields_and_origins
     assert ("built-in sample" in journey.printed) == ("hemco" not in ROADS[name].served)
 
 

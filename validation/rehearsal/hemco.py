@@ -5,6 +5,7 @@ and CEDS has no naphthalene. `write_direct` therefore saves the emissions that f
 forms as plain maps, for the run that the road is compared with.
 """
 
+import runpy
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -49,21 +50,15 @@ MEGAN_MAPS = dict(
     ISOP="ISOPRENE", BPIN="BETA_PINENE", CARE="CARENE", LIMO="LIMONENE", OCIM="OCIMENE",
     SABI="SABINENE",
 )  # fmt: skip
-# µg m-2 h-1 (Guenther et al. 2012), for the plant types in this order.
+# The compounds without a map take the factors of Guenther et al. (2012), for these plant types.
 PLANTS = (
     "NDLF_EVGN_TMPT_TREE", "NDLF_EVGN_BORL_TREE", "NDLF_DECD_BORL_TREE", "BDLF_EVGN_TROP_TREE",
     "BDLF_EVGN_TMPT_TREE", "BDLF_DECD_TROP_TREE", "BDLF_DECD_TMPT_TREE", "BDLF_DECD_BORL_TREE",
     "BDLF_EVGN_SHRB", "BDLF_DECD_TMPT_SHRB", "BDLF_DECD_BORL_SHRB", "C3_ARCT_GRSS", "C3_NARC_GRSS",
     "C4_GRSS", "CROP",
 )  # fmt: skip
-PLANT_FACTORS = {
-    "APIN": (500, 500, 510, 600, 400, 600, 400, 400, 200, 300, 200, 2, 2, 2, 2),
-    "MYRC": (70, 70, 60, 80, 30, 80, 30, 30, 30, 50, 30, 0.3, 0.3, 0.3, 0.3),
-    "OMON": (180, 180, 170, 150, 150, 150, 150, 150, 110, 200, 110, 5, 5, 5, 5),
-    "FARN": (40, 40, 40, 60, 40, 60, 40, 40, 40, 40, 40, 3, 3, 3, 4),
-    "BCAR": (80, 80, 80, 60, 40, 60, 40, 40, 50, 50, 50, 1, 1, 1, 4),
-    "OSQT": (120, 120, 120, 120, 100, 120, 100, 100, 100, 100, 100, 2, 2, 2, 2),
-}
+MEGAN_TABLE = runpy.run_path(str(Path(__file__).parents[2] / "inputs/megan_factors.py"))["FACTORS"]
+PLANT_FACTORS = {name: factors for name, factors in MEGAN_TABLE.items() if name not in MEGAN_MAPS}
 # The plant types, by their numbers above, among which each of the sample's land types is divided.
 PLANTS_OF_LAND = dict(
     CONIFEROUS=(0, 1, 2), TROPICAL=(3, 5), DECIDUOUS=(4, 6, 7), GRASS=(8, 9, 12, 13),

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from datetime import datetime
-from functools import cached_property, partial
+from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -187,15 +187,15 @@ class Rehearsal:
         """The folder of a run on the sample's own files."""
         out = self.folder / f"direct-{name}"
         if not (out / "budget.nc").exists():
-            case = gsoa.Case(time={"start": self.start}, **getattr(self, f"_{name}"))
+            sections = {
+                "sample": dict,
+                "like_hemco": self._like_hemco,
+                "like_ncep": self._like_ncep,
+            }
+            case = gsoa.Case(time={"start": self.start}, **sections[name]())
             gsoa.run(case, out, days=self.days, threads=1, progress=False)
         return out
 
-    @property
-    def _sample(self) -> dict[str, Any]:
-        return {}
-
-    @cached_property
     def _like_hemco(self) -> dict[str, Any]:
         emissions = hemco.write_direct(self.folder / "emissions.nc", self.start.month)
         return {
@@ -205,7 +205,6 @@ class Rehearsal:
             "output": {"extra": ["NO3"]},
         }
 
-    @cached_property
     def _like_ncep(self) -> dict[str, Any]:
         """Without cloud cover, convective rain, and the humidity above 300 hPa."""
         weather, humidity = SAMPLE_FOLDER / "weather.nc", self.folder / "humidity.nc"

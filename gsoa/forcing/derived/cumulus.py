@@ -163,7 +163,7 @@ def shallow_part_of_a_files_flux(w: Weather) -> tuple[Array, Array, Array]:
 
 @derives("shallow_plume", given="CMFMC")
 def no_shallow_plume(w: Weather) -> None:
-    """A case without rain has nothing to tell the clouds apart by, and no need to."""
+    """Shallow clouds are those that do not rain, so a case without rain sets none apart."""
 
 
 @derives("shallow_plume", "CMFMC")

@@ -165,7 +165,7 @@ def par_from_shortwave(w: Weather) -> Array:
 
 @derives_daily("daily_shortwave", "SWGDN cos_zenith daily_cos_zenith")
 def daily_shortwave(w: Weather) -> Array:
-    """The day's mean in W m-2. If the files hold only a part of the day, that lends its clouds."""
+    """The day's mean in W m-2. Hours that the files lack are as cloudy as those that they hold."""
     light = w["cos_zenith"].sum(axis=0)
     clear = 0.55 * SOLAR_CONSTANT
     per_cosine = np.where(light > 0.05, w["SWGDN"].sum(axis=0) / np.maximum(light, 0.05), clear)
@@ -191,7 +191,10 @@ def daily_screen_temperature(w: Weather) -> Array:
     "the lowest layer's daily mean, with a cycle through the day",
 )
 def screen_temperature(w: Weather) -> Array:
-    """Even hourly levels miss much of the ground's cycle, so only their day's mean is used."""
+    """The day's mean from the lowest layer, with a daily cycle added.
+
+    The layer's own cycle is not used, since it is much weaker than that near the ground.
+    """
     mean = w["daily_screen_temperature"]
     is_a_days_mean = w.whole_day().is_a_whole_day or w.gives_a_cycle_to("T")
     return temperature_cycle(w, mean) if is_a_days_mean else _each_step(w, mean)

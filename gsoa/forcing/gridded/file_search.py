@@ -53,10 +53,16 @@ class NotCovered(InputError):
 
 def missing_download(listed: Listed, period: tuple[datetime, datetime]) -> MissingFiles | None:
     """The files of an entry's own path that its archive's server could supply."""
-    wanted = wanted_files(listed.key, listed.entry, *period)
-    missing = [file for file in wanted if file.required and not file.matches()]
-    has_a_server = listed.archive is not None and listed.archive.url is not None
-    return MissingFiles(listed, missing, wanted) if missing and has_a_server else None
+    if listed.archive is None or listed.archive.url is None:
+        return None
+    found, missing = _look_for(wanted_files(listed.key, listed.entry, *period))
+    return MissingFiles(listed, missing, list(found)) if missing else None
+
+
+def _look_for(wanted: list[Wanted]) -> tuple[Found, list[Wanted]]:
+    """What each wanted file matches on disk, and the required ones that match nothing."""
+    found = {file: file.matches() for file in wanted}
+    return found, [file for file in wanted if file.required and not found[file]]
 
 
 def interpolation_advice(listed: Listed, year: int, held: set[int]) -> str:
@@ -74,16 +80,15 @@ def complete_sets(
     """
     entry, paths = listed.entry, listed.entry.path or []
     wanted = wanted_files(listed.key, entry, *period, memory_days)
-    found = {file: file.matches() for file in wanted}
-    missing = [file for file in wanted if file.required and not found[file]]
+    found, missing = _look_for(wanted)
     if not missing:
         yield found
     has_a_set = not missing
     for fallback in entry.fallback_paths or []:
         instead = entry.model_copy(update={"path": [fallback]})
         others = wanted_files(listed.key, instead, *period, memory_days)
-        found = {file: file.matches() for file in others}
-        if any(file.required and not found[file] for file in others):
+        found, lacking = _look_for(others)
+        if lacking:
             continue
         # A loose glob also finds the part of a download that has arrived so far.
         arrived = {file for path in paths for file in files_on_disk(path)}

@@ -168,7 +168,7 @@ class Source:
         return Absent(f"{absence} Nor has any other file that its path matches.")
 
     def _preferred(self) -> list[FileTimes]:
-        """The scanned files, less any whose times another has under an earlier name of "a|b"."""
+        """The files to read. Where two cover the same time, the earlier name in "a|b" wins."""
         choice = {path: terms[0].choice for path, terms in self.terms.items()}
         if len(set(choice.values())) == 1:
             return self._times

@@ -123,7 +123,10 @@ def _filled(pattern: str, day: date) -> str:
 def _days(
     start: datetime, end: datetime, unit: str | None, memory_days: int
 ) -> Iterator[tuple[date, bool, bool]]:
-    """A day in each `unit` of the period and around it: is it within, and does it follow?"""
+    """Yield a day in each `unit` of the period, and the days around the period.
+
+    With each day come whether its file is required, and whether it follows the period.
+    """
     day, last = start.date(), (end - timedelta(seconds=1)).date()
     if unit is None:
         yield day, True, True

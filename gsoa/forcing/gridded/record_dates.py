@@ -40,6 +40,10 @@ class FileTimes(NamedTuple):
     says_end: bool = False  # a forecast's means are valid at their end
     positions: list[int] | None = None  # of the stamped records in the file, unless 0, 1, 2, ...
 
+    def position(self, number: int) -> int:
+        """Where in the file the record with the stamp of that number lies."""
+        return self.positions[number] if self.positions else number
+
     def overlaps(self, other: "FileTimes") -> bool:
         """Whether the two files hold some of the same time. One without dates holds all."""
         if not (self.stamps and other.stamps):
@@ -97,9 +101,14 @@ def read_times(
         or "averag" in variable.text("averaging_method").lower()
         or variable.text("grib_steptype").startswith("avg")
     )
-    if re.search(r"time:\s*point", methods):
+    if is_a_point_in_time(variable):
         times = times._replace(bounds=None, lost_bounds="")
     return times._replace(stamps=stamps, says_mean=says_mean)
+
+
+def is_a_point_in_time(variable: Variable) -> bool:
+    """Whether the variable's cell methods say that its records are instants."""
+    return bool(re.search(r"time:\s*point", variable.text("cell_methods").lower()))
 
 
 def _named_period(wanted: Wanted) -> tuple[Stamp, Stamp] | None:

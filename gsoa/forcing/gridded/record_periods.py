@@ -5,13 +5,13 @@ from pathlib import Path
 from statistics import median_low
 from typing import NamedTuple
 
-from gsoa.base.constants import DAY
+from gsoa.base.constants import DAY, SHORTEST_MONTH
 from gsoa.base.errors import InputError
 from gsoa.case.entries import Entry
 from gsoa.forcing.gridded.calendars import Stamp, months, seconds
 from gsoa.forcing.gridded.record_dates import FileTimes
 
-SHORTEST_MONTH, LONGEST_MONTH, SHORTEST_YEAR = 27 * DAY, 32 * DAY, 359 * DAY
+LONGEST_MONTH, SHORTEST_YEAR = 32 * DAY, 359 * DAY
 
 
 class Record(NamedTuple):
@@ -48,10 +48,7 @@ def record_periods(
                 f"{key}: {one.path} and {other.path} both hold {later}. Leave one of them out"
                 f"{_sum_advice(key, entry)}."
             )
-    records = [
-        Record(file.path, file.positions[n] if file.positions else n, stamp)
-        for stamp, n, file in dated
-    ]
+    records = [Record(file.path, file.position(n), stamp) for stamp, n, file in dated]
     stamps = [stamp for stamp, _, _ in dated]
     moments = [seconds(stamp, calendar) for stamp in stamps]
     gaps = [later - earlier for earlier, later in pairwise(moments)]

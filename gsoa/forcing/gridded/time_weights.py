@@ -64,8 +64,7 @@ class Timeline:
         undated = any(not file.stamps for file in files)
         if undated or entry.time == "constant" or (self.climatology and len(stamps) == 1):
             refuse_several_constants(key, files, entry)
-            position = files[0].positions[0] if files[0].positions else 0
-            record = Record(files[0].path, position, stamps[0] if stamps else None)
+            record = Record(files[0].path, files[0].position(0), stamps[0] if stamps else None)
             self.pieces = [Piece(-float("inf"), float("inf"), record, record)]
             self._only_year = CLIMATOLOGY_YEAR
         else:

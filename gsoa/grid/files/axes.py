@@ -137,9 +137,8 @@ def find_axes(
         roles.append("other" if role in roles or dim in sector_axes else role)
         if coordinate and roles[-1] != "other":
             coordinates[role] = coordinate
-    for name in filter(None, map(dataset.find, () if "time" in roles else SCALAR_TIMES)):
-        if dataset[name].shape == () and _holds_dates(dataset[name]):
-            coordinates.setdefault("time", name)
+    if "time" not in roles and (scalar := _scalar_time(dataset)):
+        coordinates["time"] = scalar
     if timing := _time_of_validity(dataset, variable, coordinates.get("time")):
         coordinates |= timing
         dims = {dim for name in timing.values() for dim in dataset[name].dims}
@@ -149,6 +148,14 @@ def find_axes(
 
 def _holds_dates(variable: Variable) -> bool:
     return "since" in variable.text("units")
+
+
+def _scalar_time(dataset: Dataset) -> str | None:
+    """The coordinate without dimensions that dates a file's one record, if there is one."""
+    for name in filter(None, map(dataset.find, SCALAR_TIMES)):
+        if dataset[name].shape == () and _holds_dates(dataset[name]):
+            return name
+    return None
 
 
 def _time_of_validity(dataset: Dataset, variable: Variable, time: str | None) -> dict[str, str]:
@@ -163,13 +170,7 @@ def _time_of_validity(dataset: Dataset, variable: Variable, time: str | None) ->
     is_a_start = bool(FORECAST_START.search(marks.lower()))
     if start and "bounds" in start.attrs and not is_a_start:
         return {}
-    size = dict(zip(variable.dims, variable.shape))
-    spatial = {dim for dim in size if _identify(dataset, dim)[0] in ("lat", "lon", "level")}
-    beside = [
-        dataset[name]
-        for name in dataset.names
-        if name not in (time, variable.name) and set(dataset[name].dims) <= set(size) - spatial
-    ]
+    size, beside = dict(zip(variable.dims, variable.shape)), _beside(dataset, variable, time)
     start_dims = {dim for dim in start.dims if size[dim] > 1} if start else set()
     for other in filter(_holds_dates, beside):
         # Without dimensions it could date any variable of the file, so only its name counts.
@@ -181,11 +182,26 @@ def _time_of_validity(dataset: Dataset, variable: Variable, time: str | None) ->
                 dataset.raw(other.name), dataset.raw(start.name)
             )
             return {} if is_the_same else {"time": other.name, "start": start.name}
+    return _start_and_step(dataset, start, is_a_start, beside) if start else {}
+
+
+def _beside(dataset: Dataset, variable: Variable, time: str | None) -> list[Variable]:
+    """The other variables that could date this one: they have only its dimensions, and no space."""
+    spatial = ("lat", "lon", "level")
+    dims = {dim for dim in variable.dims if _identify(dataset, dim)[0] not in spatial}
+    others = (dataset[name] for name in dataset.names if name not in (time, variable.name))
+    return [other for other in others if set(other.dims) <= dims]
+
+
+def _start_and_step(
+    dataset: Dataset, start: Variable, is_a_start: bool, beside: list[Variable]
+) -> dict[str, str]:
+    """The coordinates of a forecast, if one of those `beside` is a step to add to its start."""
     for other in beside:
         names = other.name.lower(), other.text("standard_name")
         # Beside a time that is not called a start, a single step may have been added already.
         is_to_be_added = is_a_start or math.prod(other.shape) > 1
-        if start and is_to_be_added and any(map(FORECAST_STEP.fullmatch, names)):
+        if is_to_be_added and any(map(FORECAST_STEP.fullmatch, names)):
             is_zero = math.prod(other.shape) == 1 and not dataset.raw(other.name).any()
             return {} if is_zero else {"time": start.name, "start": start.name, "step": other.name}
     return {}

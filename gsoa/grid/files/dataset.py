@@ -12,7 +12,7 @@ from gsoa.base.errors import InputError
 from gsoa.base.system.netcdf import NETCDF_LOCK
 from gsoa.grid.files.grib_store import is_grib, open_grib
 from gsoa.grid.files.netcdf_store import NetcdfStore
-from gsoa.grid.files.store import Store, Variable
+from gsoa.grid.files.store import PACKING, Store, Variable
 from gsoa.grid.files.zarr_store import ZarrStore
 
 MAX_OPEN_FILES = 16
@@ -59,7 +59,7 @@ class Dataset:
             numbers = [np.atleast_1d(fill) for fill in fills if not isinstance(fill, str)]
             for fill in {n for array in numbers for n in array.astype(packed.dtype) if n == n}:
                 values[packed == fill] = np.nan
-        scale, offset = (float(np.ravel(attrs.get(k, d))[0]) for k, d in PACKING)
+        scale, offset = (float(np.ravel(attrs.get(k, d))[0]) for k, d in PACKING.items())
         if (scale, offset) != (1, 0):
             values = values * scale + offset
         return values
@@ -74,9 +74,6 @@ class Dataset:
     def close(self) -> None:
         with NETCDF_LOCK:
             self._store.close()
-
-
-PACKING = (("scale_factor", 1.0), ("add_offset", 0.0))
 
 
 def _stored_numbers(packed: Array, attrs: dict[str, Any]) -> Array:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from gsoa.base.arrays import Array
-from gsoa.base.constants import DAY
+from gsoa.base.constants import SHORTEST_MONTH
 from gsoa.base.errors import InputError
 from gsoa.base.system.files import replacing
 from gsoa.grid.files.store import Variable, folded
@@ -32,7 +32,6 @@ GEOMETRY_KEYS = (
 )
 CELL_METHODS = {"accum": "time: sum", "avg": "time: mean"}  # by stepType
 STEPS_IN_HOURS = 1  # the code of stepUnits
-SHORTEST_MONTH_S = 27 * DAY
 HEADER_BYTES = 128  # a bulletin's heading may stand before the first message
 OTHER_FORMATS = (b"CDF", b"\x89HDF", b"PK")  # whose first names may hold the word GRIB
 KEPT_FILES = 64
@@ -110,7 +109,8 @@ class GribStore:
         for suffix in ("typeOfLevel", "stepType", "paramId"):
             if name in self._variables:
                 name += f"_{index.getone(suffix)}"
-        if not (fault := _fault(index)):
+        hours = _hours_covered(index)
+        if not (fault := _fault(index, hours)):
             try:
                 cube = self._cfgrib.open_from_index(index, time_dims=TIME_DIMS, squeeze=False)
             except self._cfgrib.DatasetBuildError as error:
@@ -119,7 +119,7 @@ class GribStore:
             self._variables[name] = Variable(name, (), (), {}, fault)
             return
         (field,) = (v for key, v in cube.variables.items() if key not in cube.dimensions)
-        attrs, hours = folded(field.attributes), _hours_covered(index)
+        attrs = folded(field.attributes)
         if hours:
             attrs["cell_methods"] = CELL_METHODS[index.getone("stepType")]
         dims = tuple(
@@ -178,7 +178,7 @@ def _hours_covered(index: Any) -> list[int]:
     if index.getone("stepType") not in CELL_METHODS or index["stepUnits"] != [STEPS_IN_HOURS]:
         return []
     apart = np.diff(sorted(index["valid_time"]))
-    if apart.size and apart.min() >= SHORTEST_MONTH_S:
+    if apart.size and apart.min() >= SHORTEST_MONTH:
         return []
     steps = _count(index, ("startStep", "endStep"))
     if any(isinstance(step, str) for pair in steps for step in pair):  # such as "15m"
@@ -186,8 +186,8 @@ def _hours_covered(index: Any) -> list[int]:
     return sorted({round(end - start) for start, end in steps if end > start})
 
 
-def _fault(index: Any) -> str:
-    """Why the messages of one variable cannot be used, if they cannot."""
+def _fault(index: Any, hours: list[int]) -> str:
+    """Why one variable's messages, which cover those `hours`, cannot be used, if they cannot."""
     if grids := [grid for grid in index["gridType"] if grid not in READABLE_GRIDS]:
         return (
             f"is on the grid {grids[0]!r}, not on latitudes and longitudes. Ask the archive for "
@@ -196,7 +196,7 @@ def _fault(index: Any) -> str:
     examples = (index.subindex(md5GridSection=grid).first() for grid in index["md5GridSection"])
     if len({tuple(message[key] for key in GEOMETRY_KEYS) for message in examples}) > 1:
         return "is on several grids. Keep the messages of each in a file of their own"
-    if len(hours := _hours_covered(index)) > 1:
+    if len(hours) > 1:
         return (
             f"has sums or means over {hours[0]} to {hours[-1]} hours, as when they run from the "
             "start of each forecast. Turn them into those of each step"

@@ -4,6 +4,9 @@ from typing import Any, NamedTuple, Protocol
 
 from gsoa.base.arrays import Array
 
+# The attributes by which stored numbers are unpacked, with the values that change nothing.
+PACKING = {"scale_factor": 1.0, "add_offset": 0.0}
+
 
 class Variable(NamedTuple):
     name: str

@@ -5,13 +5,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gsoa.base.arrays import Array
-from gsoa.grid.files.store import Variable, folded
+from gsoa.grid.files.store import PACKING, Variable, folded
 
 if TYPE_CHECKING:
     import xarray as xr
 
 # An array may still carry these from its file, but its values are unpacked already.
-PACKING = ("scale_factor", "add_offset")
 
 
 class XarrayStore:

@@ -1,12 +1,12 @@
 """Warnings about what the input files cannot give, and how the run makes up for it."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 
 from gsoa.forcing.fields import CYCLING_OXIDANTS
 from gsoa.forcing.gridded.file_search import FailedFallback
 from gsoa.forcing.gridded.path_patterns import years_text
+from gsoa.forcing.gridded.record_dates import is_a_point_in_time
 from gsoa.model.assembly import Model
 from gsoa.model.preflight.listing import borrowed_years
 
@@ -98,12 +98,12 @@ def _failed_fallbacks(model: Model) -> Iterator[str]:
 
 
 def _snapshots(model: Model) -> Iterator[str]:
-    """Oxidants that follow the sun, from files that say that each rare record is one instant."""
+    """An oxidant's daily cycle is built on its mean, which one instant a day does not give."""
     for name, series in model.inputs.plan.series.items():
         if name in CYCLING_OXIDANTS and not series.resolves_the_day:
             variable = next(iter(series.source.terms.values()))[0].variable
             marks = f"{variable.text('averaging_method')} {variable.text('cell_methods')}".lower()
-            if "instant" in marks or re.search(r"time:\s*point", marks):
+            if "instant" in marks or is_a_point_in_time(variable):
                 yield (
                     f"{series.source.key} holds instants a day or more apart, at which half the "
                     "globe is dark, so they are no means. Give daily or monthly means, or instants "

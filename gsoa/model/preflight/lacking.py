@@ -53,7 +53,7 @@ def wanted_by_entry(inputs: Inputs) -> list[tuple[Listed, list[Wanted]]]:
 
 
 def lacking_files(inputs: Inputs) -> list[LackingFile]:
-    """In the order of their paths. One that is not needed counts only if it can be fetched."""
+    """The absent files, sorted by path. One that is not needed counts only if it can be fetched."""
     lacking: dict[Path, LackingFile] = {}
     for listed, files in wanted_by_entry(inputs):
         is_optional = getattr(listed.entry, "optional", False)

@@ -92,7 +92,7 @@ def _unopened_rows(model: Model, prefix: str) -> list[list[str]]:
 
 
 def field_rows(model: Model) -> list[list[str]]:
-    """(field, "read", "sample" or "derived", from where or how)."""
+    """For each field: its name, whether it is read, derived or refused, and from where or how."""
     plan, rows = model.inputs.plan, []
     for name, series in plan.series.items():
         extra = _through_the_day(name, plan)

@@ -13,7 +13,7 @@ from gsoa.model.assembly import Model
 from gsoa.model.preflight.lacking import LackingFile, wanted_by_entry
 from gsoa.model.preflight.listing import sample_notice
 
-LINE_WIDTH = 88
+NAMES_WIDTH, PROSE_WIDTH = 88, 100  # characters a line, within a table and below it
 
 
 def survey(model: Model, lacking: list[LackingFile]) -> str:
@@ -30,7 +30,7 @@ def survey(model: Model, lacking: list[LackingFile]) -> str:
     derived = [name for name in FIELDS if name in model.inputs.plan.recipes and name not in awaited]
     remarks = [f"Derived from these: {', '.join(derived)}."] if derived else []
     remarks.append(sample_notice(model) or "No input comes from the built-in sample.")
-    closing = "\n".join(textwrap.fill(text, LINE_WIDTH + 12) for text in remarks)
+    closing = "\n".join(textwrap.fill(text, PROSE_WIDTH) for text in remarks)
     return "\n\n".join([*(table.as_text() for table in tables), closing])
 
 
@@ -45,12 +45,12 @@ def _table(
         shown = archive and archive.relative(Path(unescaped(template)))
         rows.append([shown or unescaped(template), count, _size(files)])
         in_order = dict.fromkeys([*(name for name in FIELDS if name in names), *names])
-        lines = textwrap.wrap(", ".join(in_order), LINE_WIDTH)
+        lines = textwrap.wrap(", ".join(in_order), NAMES_WIDTH)
         rows += [[f"    {line}", "", ""] for line in lines]
     title = f"From {catalog}" + (f", in {archive.root}" if archive else "")
     notes = [f"Its public address is {archive.url}"] if archive and archive.url else []
     if archive and archive.advice:
-        notes.append(textwrap.fill(archive.advice, LINE_WIDTH + 12))
+        notes.append(textwrap.fill(archive.advice, PROSE_WIDTH))
     return Table(title, ["files, and what they give", "missing", "about"], rows, "\n".join(notes))
 
 
