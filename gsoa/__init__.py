@@ -11,8 +11,8 @@ from gsoa.base.version import __version__
 
 if TYPE_CHECKING:
     from gsoa.analysis import plots
-    from gsoa.analysis.budgets.selection import budget
-    from gsoa.analysis.compare import compare
+    from gsoa.analysis.budgets.choice import budget
+    from gsoa.analysis.budgets.compare import compare
     from gsoa.analysis.evaluation.evaluate import evaluate
     from gsoa.analysis.griffin import griffin_estimate
     from gsoa.analysis.means.averages import (
@@ -39,8 +39,8 @@ _HOMES = {
     "InputError": "base.errors",
     "RunStopped": "base.errors",
     "attribute": "analysis.uncertainty.attribute",
-    "budget": "analysis.budgets.selection",
-    "compare": "analysis.compare",
+    "budget": "analysis.budgets.choice",
+    "compare": "analysis.budgets.compare",
     "constrain": "analysis.uncertainty.constrain",
     "diagnostics": "box.diagnostics",
     "equilibrium": "processes.chemistry.equilibrium",

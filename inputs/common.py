@@ -9,7 +9,8 @@ import xarray as xr
 
 from gsoa.forcing.gridded.calendars import COMMON_MONTHS
 from gsoa.forcing.listed import SAMPLE_FOLDER
-from gsoa.grid.horizontal import Cells, cells_from_edges, latitude_bounds, longitude_bounds
+from gsoa.grid.horizontal import Cells, cells_from_edges
+from gsoa.grid.regions import cells_of
 from gsoa.grid.regrid import regridder
 
 SOURCES = Path(os.environ.get("GSOA_SOURCES", "sources"))
@@ -17,11 +18,6 @@ MONTH_DAYS = np.array(COMMON_MONTHS)
 MONTH_EDGES = np.concatenate([[0], np.cumsum(MONTH_DAYS)])
 # Both of the model's grids are made of whole cells of this one.
 LAND_CELLS = cells_from_edges(np.arange(-90.0, 91), np.arange(-180, 180.1, 1.25))
-
-
-def cells_of(data: xr.Dataset | xr.DataArray) -> Cells:
-    lat, lon = data["lat"].to_numpy().astype(float), data["lon"].to_numpy().astype(float)
-    return Cells(lat, lon, latitude_bounds(lat), longitude_bounds(lon))
 
 
 def regridded(data: xr.DataArray, target: Cells, smooth: bool = False) -> np.ndarray:

@@ -37,7 +37,7 @@ def climatology(day: float, latitudes: np.ndarray, pressure: np.ndarray) -> np.n
     return np.stack(rows, axis=1)
 
 
-def through_the_year(months: np.ndarray) -> np.ndarray:
+def day_by_day(months: np.ndarray) -> np.ndarray:
     """Daily values, on straight lines between the middles of the months.
 
     December is not joined to January, since the climate model drifts in its one year.
@@ -56,7 +56,7 @@ def correct(weather: netCDF4.Dataset) -> None:
     bias = (monthly(kelvin[:, aloft]) - wanted).mean(axis=-1, keepdims=True)
     # Whole steps of the packing add no second rounding to the weather's departures.
     step = weather["T"].scale_factor
-    kelvin[:, aloft] -= step * np.round(through_the_year(bias) / step)
+    kelvin[:, aloft] -= step * np.round(day_by_day(bias) / step)
     weather["T"][:] = kelvin
 
     humidity, humid_aloft = weather["QV"][:], weather["sigma"][:] < LOWEST_SIGMA

@@ -1,3 +1,5 @@
+import ast
+import graphlib
 import re
 import subprocess
 import sys
@@ -30,6 +32,22 @@ def test_imports_point_down():
         own = ORDER.index(path.relative_to(ROOT / "gsoa").parts[0])
         for imported in re.findall(r"from gsoa\.(\w+)", path.read_text(encoding="utf-8")):
             assert ORDER.index(imported) >= own, path
+
+
+def imported_modules(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("gsoa."):
+            yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+
+
+def test_no_modules_import_each_other():
+    """Imports for the type checker count too, and so do those within functions."""
+    graph = {}
+    for path in (ROOT / "gsoa").rglob("[!_]*.py"):
+        name = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        graph[name] = set(imported_modules(path)) - {name}
+    assert len(graph) > 200
+    graphlib.TopologicalSorter(graph).prepare()
 
 
 def test_no_folder_is_crowded():

@@ -82,7 +82,16 @@ def third_year() -> Any:
         time={"start": "2001-01-01", "spinup_days": 0},
         initial={"restart": str(schemes()["pye2010"].path)},
         output={
-            "variables": ["OA", "NO2", "O3", "T", "pressure", "TROPPT", "air_density"],
+            "variables": [
+                "OA",
+                "NO2",
+                "O3",
+                "T",
+                "pressure",
+                "TROPPT",
+                "air_density",
+                "dry_air_per_area",
+            ],
             "samples": samples | {"SOAS": _samples(_soas_table(), *OXIDANTS)},
         },
     )

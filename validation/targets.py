@@ -12,9 +12,11 @@ from pages import change, text
 from scorecard_runs import FLIGHTS, OXIDANTS, pairs
 
 import gsoa
-from gsoa.base.constants import AVOGADRO, GRAVITY, KG_PER_TG, YEAR
+from gsoa.base.constants import AVOGADRO, KG_PER_TG, YEAR
+from gsoa.base.periods import days_of
 from gsoa.grid.regions import cells_of, find_region
-from gsoa.storage.summary import period_days
+from gsoa.storage.layer_depths import layer_depths
+from gsoa.storage.netcdf import time_bounds
 from runs import figure
 
 MTPA_PATHWAYS = {"NO": 22, "HO2": 52, "NO3": 26}  # %
@@ -106,14 +108,12 @@ def nitrate_made(run: Any, region: str) -> float:
     fields = run.fields
     rate_constant = 1.2e-13 * np.exp(-2450 / fields["T"].astype(float))  # cm3 s-1 (JPL)
     per_m3 = 1e6 * rate_constant * fields["NO2"] * fields["O3"]
-    ap, b = (
-        xr.DataArray(-np.diff(fields[name], axis=0)[0], dims="lev")
-        for name in ("ap_edges", "b_edges")
-    )
-    depth_m = (ap + b * fields["ps"]) / (GRAVITY * fields["air_density"])
+    depth_m = layer_depths(fields)
     per_m2 = (per_m3 * depth_m).where(fields["pressure"] > fields["TROPPT"]).sum("lev")
     area = fields["area"] * find_region(region, None).share(cells_of(fields))
-    per_second = np.average((per_m2 * area).sum(("lat", "lon")), weights=period_days(fields))
+    per_second = np.average(
+        (per_m2 * area).sum(("lat", "lon")), weights=days_of(time_bounds(fields))
+    )
     return float(per_second * YEAR / AVOGADRO * made.NO3_G_PER_MOL * 1e-3 / KG_PER_TG)
 
 

@@ -1,8 +1,7 @@
 """A run's fields in GEOS-Chem's names and layout."""
 
-import warnings
+from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -10,12 +9,15 @@ import xarray as xr
 from gsoa.base.arrays import Array
 from gsoa.base.constants import AIR_G_PER_MOL, CARBON_G_PER_MOL, GRAVITY, UG_PER_KG
 from gsoa.base.errors import InputError
+from gsoa.base.notices import warn
 from gsoa.base.system.files import make_folder, write_text
 from gsoa.grid.horizontal import model_cells
-from gsoa.grid.vertical import REFERENCE_PRESSURE, middles, model_layers
+from gsoa.grid.standard_atmosphere import usual_tropopause
+from gsoa.grid.vertical import REFERENCE_PRESSURE, middles, model_layers, share_below
 from gsoa.storage.coordinates import HYBRID, horizontal_axes
-from gsoa.storage.netcdf import Variables, variable, write_netcdf
-from gsoa.storage.result import Result, open_run
+from gsoa.storage.layer_depths import dry_air_per_area, has_dry_air, layer_depths, pressure_across
+from gsoa.storage.netcdf import Variable, Variables, variable, write_netcdf
+from gsoa.storage.result import as_global
 
 # GEOS-Chem's name for each of these sums of groups, where a mechanism has one of them.
 AEROSOL_MASS = {
@@ -50,13 +52,11 @@ DIMS = "time lev lat lon"
 
 
 def export_run(run: Path, out: Path, overwrite: bool, mass_tables: bool = False) -> list[Path]:
-    """One file for each collection and record, named and stamped at the record's start.
+    """Write a file for each collection and record, named and stamped at the record's start.
 
     `mass_tables` adds the means in the layout of a restart, which is what GCPy's tables read.
     """
-    result = open_run(run)
-    if not isinstance(result, Result):
-        raise InputError(f"{run} is a box run, which has no grid. Name a global run.")
+    result = as_global(run)
     if not overwrite and (taken := next(out.glob("GEOSChem.*.nc4"), None)):
         raise InputError(
             f"{taken} exists already. Replace it with --overwrite, or choose another --out."
@@ -66,7 +66,7 @@ def export_run(run: Path, out: Path, overwrite: bool, mass_tables: bool = False)
         if mass_tables or not _aerosol_mass(result.fields.isel(time=[0])):
             wanted = "no mass tables" if mass_tables else "nothing"
             raise InputError(f"{run} has {wanted} to export. {lack} Run it again with that.")
-        warnings.warn(lack, stacklevel=2)
+        warn(lack)
     make_folder(out)
     species, paths = result.budget["species"].to_numpy().tolist(), []
     for number in range(result.fields.sizes["time"]):
@@ -93,7 +93,7 @@ def export_run(run: Path, out: Path, overwrite: bool, mass_tables: bool = False)
     return paths
 
 
-def _field(values: Array, units: str, title: str) -> Any:
+def _field(values: Array, units: str, title: str) -> Variable:
     return variable(DIMS, values.astype(np.float32), units, title, averaging_method="time-averaged")
 
 
@@ -107,14 +107,14 @@ def _aerosol_mass(record: xr.Dataset) -> Variables:
 
 
 def _grams_per_mole(species: xr.DataArray) -> float:
-    """Of what GEOS-Chem counts: the molecules, or their carbon."""
+    """The molar mass of what GEOS-Chem counts: the molecules, or their carbon."""
     attrs = species.attrs
     as_carbon = species.name in AS_CARBON
     return CARBON_G_PER_MOL * attrs.get("om_oc", 1.0) if as_carbon else attrs["molar_mass"]
 
 
 def _species_database(fields: xr.Dataset, species: list[str]) -> str:
-    """GEOS-Chem's own lacks some of these species, and GCPy leaves out those that it lacks."""
+    """List the species for GCPy, which leaves out those that GEOS-Chem's own database lacks."""
     return "".join(
         f'"{name}":\n  MW_g: {CARBON_G_PER_MOL if name in AS_CARBON else fields[name].molar_mass}\n'
         for name in species
@@ -135,32 +135,35 @@ def _mixing_ratios(record: xr.Dataset, species: list[str]) -> Variables:
 def _weather(record: xr.Dataset) -> Variables:
     if "air_density" not in record:
         return {}
-    layers, density = model_layers(record.attrs["levels"]), record["air_density"].to_numpy()
-    edges = layers.edge_pressure(record["ps"].to_numpy().ravel())
-    depth = -np.diff(edges, axis=0).reshape(density.shape)
-    dry_depth = GRAVITY * _stored(record, "dry_air_per_area", depth / GRAVITY, "moist air")
-    latitude = np.radians(model_cells(record.attrs["resolution"]).column_lat)
-    tropopause = 100 * (300 - 215 * np.cos(latitude) ** 2)
-    climatology = np.clip((edges[:-1] - tropopause).reshape(depth.shape) / depth, 0, 1)
-    below = _stored(record, "tropospheric_share", climatology, "a climatological tropopause")
-    level = (1 + below.sum(axis=1)).astype(np.float32)
+    if not has_dry_air(record):
+        _warn_of_a_substitute("dry_air_per_area", "moist air")
+    dry_depth = GRAVITY * dry_air_per_area(record).to_numpy()  # Pa
+    level = (1 + _tropospheric_share(record).sum(axis=1)).astype(np.float32)
     return {
-        "Met_AIRDEN": _field(density, "kg m-3", "density of dry air"),
-        "Met_DELP": _field(depth / 100, "hPa", "pressure across the layer"),
+        "Met_AIRDEN": _field(record["air_density"].to_numpy(), "kg m-3", "density of dry air"),
+        "Met_DELP": _field(
+            pressure_across(record).to_numpy() / 100, "hPa", "pressure across the layer"
+        ),
         "Met_DELPDRY": _field(dry_depth / 100, "hPa", "pressure of dry air across the layer"),
-        "Met_BXHEIGHT": _field(dry_depth / (GRAVITY * density), "m", "depth of the layer"),
+        "Met_BXHEIGHT": _field(layer_depths(record).to_numpy(), "m", "depth of the layer"),
         "Met_TropLev": variable("time lat lon", level, "1", "level of the tropopause, from 1"),
     }
 
 
-def _stored(record: xr.Dataset, name: str, substitute: Array, title: str) -> Array:
-    if name in record and np.isfinite(values := record[name].to_numpy()).all():
-        return values
-    warnings.warn(f"The run lacks {name}, so StateMet takes {title} for it.", stacklevel=2)
-    return substitute
+def _tropospheric_share(record: xr.Dataset) -> Array:
+    if "tropospheric_share" in record and record["tropospheric_share"].notnull().all():
+        return record["tropospheric_share"].to_numpy()
+    _warn_of_a_substitute("tropospheric_share", "a climatological tropopause")
+    edges = model_layers(record.attrs["levels"]).edge_pressure(record["ps"].to_numpy().ravel())
+    tropopause = usual_tropopause(model_cells(record.attrs["resolution"]).column_lat)
+    return share_below(edges, tropopause).reshape(record["air_density"].shape)
 
 
-def _axes(record: xr.Dataset, start: Any) -> Variables:
+def _warn_of_a_substitute(name: str, substitute: str) -> None:
+    warn(f"The run lacks {name}, so StateMet takes {substitute} for it.")
+
+
+def _axes(record: xr.Dataset, start: datetime) -> Variables:
     layers = model_layers(record.attrs["levels"])
     axes = horizontal_axes(model_cells(record.attrs["resolution"]))
     axes["AREA"] = axes.pop("area")

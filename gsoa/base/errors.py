@@ -12,6 +12,14 @@ class RunStopped(RuntimeError):
     """A signal stopped the run. It wrote a checkpoint and can be resumed."""
 
 
+class NumericalFailure(ArithmeticError):
+    """A calculation that gsoa checks has gone wrong. The message says which."""
+
+
+# The message of these is all that a user needs. Any other error is a fault in gsoa.
+EXPECTED_ERRORS = (InputError, RunStopped, NumericalFailure, OSError, MemoryError)
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """The remedy for an unknown name: the nearest known one, or else the choices."""
     choices = list(known)

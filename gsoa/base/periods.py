@@ -1,52 +1,180 @@
-"""Periods as users name them: a year, a month, a range of either, or a season of every year."""
+"""Periods as users name them, the records of a run that lie in one, and their name in a title.
+
+Records are given by their bounds, on (record, 2). A record belongs to the month in which it begins.
+"""
 
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any, Self
 
 import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 
+PeriodChoice = str | int
+MonthChoice = int | Sequence[int] | Array
+
 SEASONS = {"DJF": (12, 1, 2), "MAM": (3, 4, 5), "JJA": (6, 7, 8), "SON": (9, 10, 11)}
-YEAR_OR_MONTH = r"[0-9]{4}(-(0[1-9]|1[0-2]))?"
+GROUPINGS = ("year", "season", "month")
+MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+YEAR_OR_MONTH = re.compile(r"[0-9]{4}(-(0[1-9]|1[0-2]))?")
 
 
-def season_of(period: str | int | None) -> str | None:
-    """The season's name, if the period is one."""
-    name = str(period).strip().upper()
-    return name if name in SEASONS else None
+@dataclass(frozen=True)
+class Period:
+    """A span of months, or a season of every year. With neither, it is the whole run."""
+
+    text: str = ""  # as the user wrote it
+    span: tuple[np.datetime64, np.datetime64] | None = None  # its first month, and the one after
+    season: str | None = None
+    only_months: tuple[int, ...] = ()  # of the year, from 1; each must be among the records
+
+    @classmethod
+    def parse(cls, period: PeriodChoice | None, month: MonthChoice | None = None) -> Self:
+        """Read the keywords `period` and `month`. A range includes both of its ends."""
+        only_months = () if month is None else _parse_months(month)
+        if period is None:
+            return cls(only_months=only_months)
+        if (season := str(period).strip().upper()) in SEASONS:
+            return cls(str(period), season=season, only_months=only_months)
+        return cls(str(period), _parse_span(period), only_months=only_months)
+
+    def __str__(self) -> str:
+        return self.text
+
+    @property
+    def is_whole_run(self) -> bool:
+        return not (self.text or self.only_months)
+
+    def mask(self, bounds: Array) -> Array:
+        """Mark the records that lie in the period, and refuse a period that holds none."""
+        months = _first_months(bounds)
+        chosen = np.ones(len(months), bool)
+        if self.season:
+            chosen = seasons_of(months) == self.season
+        elif self.span:
+            chosen = (months >= self.span[0]) & (months < self.span[1])
+        if not chosen.any():
+            raise InputError(
+                f"The period {self} lies outside the run, which covers "
+                f"{span_text(bounds.min(), bounds.max(), 'm')}. Choose another."
+            )
+        if not self.only_months:
+            return chosen
+        if lacking := set(self.only_months) - set(month_numbers(months[chosen]).tolist()):
+            raise InputError(
+                f"There is no month {min(lacking)} in {describe_period(bounds[chosen])}. "
+                "Choose among its months."
+            )
+        return chosen & np.isin(month_numbers(months), self.only_months)
+
+    def is_filled_by(self, bounds: Array) -> bool:
+        """Whether its monthly records hold all of it. A season's months must come equally often."""
+        if self.span:
+            return (bounds[0, 0], bounds[-1, 1]) == self.span
+        if self.season:
+            return len(bounds) % len(SEASONS[self.season]) == 0 and _are_on(bounds, "M")
+        return True
 
 
-def in_period(period: str | int | None, time_bounds: Array) -> Array:
-    """Which of a run's records, with bounds on (record, 2), begin in the period.
-
-    A range includes both of its ends, and None is the whole run. No record at all is refused.
-    """
-    months = time_bounds[:, 0].astype("datetime64[M]")
-    if period is None:
-        return np.ones(len(months), bool)
-    if season := season_of(period):
-        chosen = np.isin(months.astype(int) % 12 + 1, SEASONS[season])
-    else:
-        start, end = period_span(period)
-        chosen = (months >= start) & (months < end)
-    if not chosen.any():
-        ends = (str(end.astype("datetime64[m]")) for end in (time_bounds.min(), time_bounds.max()))
-        covered = " to ".join(end.removesuffix("T00:00").replace("T", " ") for end in ends)
-        raise InputError(
-            f"The period {period} lies outside the run, which covers {covered}. Choose another."
-        )
-    return chosen
-
-
-def period_span(period: str | int) -> tuple[np.datetime64, np.datetime64]:
-    """The first month of a period that is no season, and the month after its last."""
+def _parse_span(period: PeriodChoice) -> tuple[np.datetime64, np.datetime64]:
     ends = [part.strip() for part in str(period).split("/")]
-    if len(ends) <= 2 and all(re.fullmatch(YEAR_OR_MONTH, end) for end in ends):
-        start, end = np.datetime64(ends[0], "M"), (np.datetime64(ends[-1]) + 1).astype("M8[M]")
-        if start < end:
-            return start, end
+    if len(ends) <= 2 and all(YEAR_OR_MONTH.fullmatch(end) for end in ends):
+        first = np.datetime64(ends[0], "M")
+        after_last = (np.datetime64(ends[-1]) + 1).astype("datetime64[M]")
+        if first < after_last:
+            return first, after_last
     raise InputError(
         f"{period!r} is no period. Write a year (2000), a month (2000-06), a range from the "
         f"earlier to the later (2000-06/2000-08), or a season ({', '.join(SEASONS)})."
     )
+
+
+def _parse_months(month: MonthChoice) -> tuple[int, ...]:
+    numbers = np.ravel(month)
+    if not (numbers.size and numbers.dtype.kind in "iuf" and np.isin(numbers, range(1, 13)).all()):
+        raise InputError(
+            f'{month!r} is no month. Give numbers from 1 to 12, or a season as period="JJA".'
+        )
+    return tuple(numbers.astype(int).tolist())
+
+
+def month_numbers(moments: Array) -> Array:
+    """The month of the year that holds each moment, from 1."""
+    return moments.astype("datetime64[M]").astype(int) % 12 + 1
+
+
+def year_numbers(moments: Array) -> Array:
+    return moments.astype("datetime64[Y]").astype(int) + 1970
+
+
+def years_of(start: datetime, end: datetime) -> range:
+    """The years that hold some of the time from `start` up to `end`."""
+    return range(start.year, (end - timedelta(seconds=1)).year + 1)
+
+
+def seasons_of(moments: Array) -> Array:
+    """The name of the season that holds each moment."""
+    season_of_month = {month: season for season, months in SEASONS.items() for month in months}
+    return np.array([season_of_month[month] for month in range(1, 13)])[month_numbers(moments) - 1]
+
+
+def period_groups(bounds: Array, by: str) -> dict[str, Array]:
+    """Mark the records of each year, season or month, in order: "2000", "JJA" or "2000-06"."""
+    months = _first_months(bounds)
+    if by == "season":
+        seasons = seasons_of(months)
+        return {season: seasons == season for season in SEASONS if season in seasons}
+    labels = months.astype({"year": "datetime64[Y]", "month": "datetime64[M]"}[by])
+    return {str(label): labels == label for label in np.unique(labels)}
+
+
+def days_of(bounds: Array) -> Array:
+    """The length of each record in days."""
+    return (bounds[:, 1] - bounds[:, 0]) / np.timedelta64(1, "D")
+
+
+def span_text(start: np.datetime64, end: np.datetime64, unit: Any = "s") -> str:
+    """Write a span as "2000-01-01 to 2000-01-02 06:00:00". Midnight goes without saying."""
+    texts = (
+        np.datetime_as_string(moment, "D" if _are_on(np.array(moment), "D") else unit)
+        for moment in (start, end)
+    )
+    return " to ".join(texts).replace("T", " ")
+
+
+def describe_period(bounds: Array) -> str:
+    """Name what some records cover, as in "JJA 2000". That may be less than was asked for."""
+    bounds = bounds[np.argsort(bounds[:, 0])]
+    gaps = np.flatnonzero(bounds[1:, 0] != bounds[:-1, 1])
+    ends = np.concatenate([bounds[0, :1], bounds[gaps, 1], bounds[gaps + 1, 0], bounds[-1, 1:]])
+    if not _are_on(ends, "M"):
+        span = span_text(ends[0], ends[-1], "m")
+        return f"parts of {span}" if gaps.size else span
+    months = np.unique(_first_months(bounds))
+    numbers = month_numbers(months)
+    names = [MONTH_NAMES[number - 1] for number in numbers]
+    first_year, last_year = year_numbers(months[[0, -1]])
+    years = f"{first_year}" if first_year == last_year else f"{first_year}–{last_year}"
+    for season, its_months in SEASONS.items():
+        if set(numbers) == set(its_months):
+            return f"{season} {years}"
+    if gaps.size:
+        return f"{', '.join(dict.fromkeys(names))} {years}"
+    if numbers[0] == 1 and numbers[-1] == 12:
+        return years
+    if first_year != last_year:
+        return f"{names[0]} {first_year}–{names[-1]} {last_year}"
+    return f"{names[0]} {years}" if len(names) == 1 else f"{names[0]}–{names[-1]} {years}"
+
+
+def _first_months(bounds: Array) -> Array:
+    return bounds[:, 0].astype("datetime64[M]")
+
+
+def _are_on(moments: Array, unit: str) -> bool:
+    """Whether each moment begins a day ("D") or a month ("M")."""
+    return bool((moments == moments.astype(f"datetime64[{unit}]")).all())

@@ -6,6 +6,7 @@ import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.constants import GAS_CONSTANT
+from gsoa.base.errors import NumericalFailure
 from gsoa.processes.chemistry.equilibrium import equilibrium
 
 VANISHED = 1e-9  # of the first mass
@@ -56,7 +57,7 @@ def after_a_time(
     tolerances = {"rtol": 1e-7, "atol": 1e-3 * VANISHED * first_mass}
     solution = solve_ivp(tendency, (0, seconds), mixture.particle, "LSODA", **tolerances)
     if not solution.success:
-        raise ArithmeticError(
+        raise NumericalFailure(
             f"The evaporation at {kelvin:g} K did not converge: {solution.message}"
         )
     return np.clip(solution.y[:, -1], 0, total)

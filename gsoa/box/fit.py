@@ -1,7 +1,6 @@
 """Yields fitted to chamber points by least squares on the yield (Pye et al. 2010, 2.3.1)."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -15,6 +14,7 @@ from scipy.optimize import least_squares, nnls
 from gsoa.base.arrays import Array
 from gsoa.base.constants import GAS_CONSTANT
 from gsoa.base.errors import InputError, suggest
+from gsoa.base.notices import warn
 from gsoa.base.settings import merged
 from gsoa.base.tables import Table
 from gsoa.box.forcing import QUANTITIES
@@ -209,14 +209,11 @@ def _points(table: Measurements) -> tuple[Array, Array, Array]:
     else:
         kelvin = np.full(len(loading), REFERENCE_K)
         if unused := [c.name for c in table.columns if c.name not in table.used]:
-            warnings.warn(
-                f"No column is T, so all is at 298 K. Unused: {', '.join(unused)}.", stacklevel=3
-            )
+            warn(f"No column is T, so all is at 298 K. Unused: {', '.join(unused)}.")
     if noisy.any():
-        warnings.warn(
+        warn(
             f"Left out as noise around zero: {noisy.sum()} of the {len(noisy)} points, the first "
-            f"on line {table.lines[np.argmax(noisy)]}.",
-            stacklevel=3,
+            f"on line {table.lines[np.argmax(noisy)]}."
         )
     whole = ~np.isnan(loading + observed + kelvin) & ~noisy
     if (large := whole & (observed > MOST_YIELD)).any():

@@ -11,6 +11,7 @@ from gsoa.base.arrays import Array
 from gsoa.base.constants import (
     AVOGADRO,
     STANDARD_AIR_DENSITY,
+    STANDARD_PRESSURE,
     WATER_G_PER_MOL,
 )
 from gsoa.base.errors import InputError, suggest
@@ -20,7 +21,6 @@ from gsoa.case.box import Box, Signal
 from gsoa.forcing.fields import FIELDS
 from gsoa.mechanisms.mechanism import Mechanism
 
-STANDARD_PRESSURE = 101325.0  # Pa
 GAS = "cm-3"
 STABLE_GASES = {"O3": 48.0, "NO": 30.01, "CO": 28.01}  # g mol-1
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from gsoa.base.errors import InputError
+from gsoa.base.notices import as_warnings
 from gsoa.base.system.progress import say
 from gsoa.base.text import read_toml
 from gsoa.base.version import __version__
@@ -24,8 +25,9 @@ from gsoa.mechanisms.mechanism import Mechanism
 from gsoa.mechanisms.plausibility import implausible_values
 from gsoa.mechanisms.values import parameters_text
 from gsoa.model.output.variables import Composition
-from gsoa.storage.budget import composition
+from gsoa.storage.budgets.writing import composition
 from gsoa.storage.folder import RunFolder
+from gsoa.storage.identity import BoxIdentity
 from gsoa.storage.netcdf import EPOCH, Variable, Variables, time_axis, variable, write_netcdf
 from gsoa.storage.result import BoxResult
 
@@ -84,14 +86,14 @@ def prepare_box(case: BoxCase) -> Cell:
     return Cell(mechanism, read_forcing(case.box, mechanism), case.processes)
 
 
-def box_identity(case: BoxCase, mechanism: Mechanism) -> dict[str, str]:
+def box_identity(case: BoxCase, mechanism: Mechanism) -> BoxIdentity:
     places: Any = {"mechanism": True, "box": {"table", "precursors"}}
     settings = [case.model_dump(exclude=places, exclude_defaults=True), mechanism.document]
     parts = [
         json.dumps(settings, default=str).encode(),
         *(path.read_bytes() for path in case.files()),
     ]
-    return {"digest": hashlib.sha256(b"\0".join(parts)).hexdigest()}
+    return BoxIdentity(hashlib.sha256(b"\0".join(parts)).hexdigest())
 
 
 def run_box_case(case: BoxCase, out: Path, overwrite: bool, progress: bool = False) -> BoxResult:
@@ -100,7 +102,7 @@ def run_box_case(case: BoxCase, out: Path, overwrite: bool, progress: bool = Fal
     remedy = "Replace it with --overwrite, or choose another folder with --out."
     folder.refuse_if_taken(overwrite, remedy)
     notes = [*filter(None, [case.box.description]), *cell.forcing.notes]
-    notes += [f"Warning: {text}" for text in implausible_values(mechanism)]
+    notes += as_warnings(implausible_values(mechanism))
     for note in notes if progress else []:
         if not note.startswith("box."):
             say(note)
@@ -113,7 +115,7 @@ def run_box_case(case: BoxCase, out: Path, overwrite: bool, progress: bool = Fal
         "comment": case.box.description or "A box run.",
         "inputs": "\n".join(cell.forcing.notes),
         "parameters": (changes := parameters_text(mechanism, case.parameters)),
-        "identity": json.dumps(box_identity(case, mechanism)),
+        "identity": box_identity(case, mechanism).as_attribute(),
     }
     with folder.locked():
         folder.refuse_if_taken(overwrite, remedy)

@@ -16,7 +16,7 @@ from gsoa.processes.chemistry.agents import AS_GIVEN, agent_of
 from gsoa.processes.chemistry.partitioning import Partitioning
 from gsoa.processes.chemistry.sequence import chemistry
 from gsoa.processes.process import Process, Setup, State
-from gsoa.storage.terms import TERMS, net_production, sources
+from gsoa.storage.budgets.terms import TERMS, net_production, sources
 
 LANES = lane_count(np.float64)  # the kernels take whole vectors of cells; the box is the first
 UG_PER_UNIT = TRACER_UNIT * UG_PER_KG  # in a kg of air

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from gsoa.base.settings import Integer, Names, Number, OneOrMany, Settings
+from gsoa.grid.boxes import checked_bounds
 
 SOME = Field(min_length=1)
 Year = Annotated[Integer, Field(ge=1, le=9999)]
@@ -64,7 +65,18 @@ class FieldEntry(Entry):
     daily_cycle: bool | None = None
 
 
-class InventoryEntry(Entry):
+class Cycles(Settings):
+    """Factors that spread an emission over the hours of a day and the days of a week."""
+
+    hours: ByHour | None = None
+    weekdays: ByWeekday | None = None
+
+    @property
+    def has_cycle(self) -> bool:
+        return bool(self.hours or self.weekdays)
+
+
+class InventoryEntry(Cycles, Entry):
     scale: Annotated[Number, Field(ge=0)] = 1.0
     carbon: Literal["modern", "fossil"] | None = None
     sectors: Annotated[list[int | str], SOME, OneOrMany] | None = None
@@ -75,16 +87,10 @@ class InventoryEntry(Entry):
     activity: Literal["megan", "megan-hemco", "radon"] | None = None
     injection_bottom_m: Annotated[Number, Field(ge=0, le=30000)] = 0.0
     injection_top_m: Annotated[Number, Field(ge=0, le=30000)] = 0.0
-    hours: ByHour | None = None
-    weekdays: ByWeekday | None = None
-
-    @property
-    def has_cycle(self) -> bool:
-        return bool(self.hours or self.weekdays)
 
 
-class Box(Settings):
-    """Degrees. A box whose west lies east of its east crosses the date line."""
+class ScalingBox(Settings):
+    """A region in degrees. It crosses the date line if its west lies east of its east."""
 
     south: Annotated[Number, Field(ge=-90, le=90)] = -90.0
     north: Annotated[Number, Field(ge=-90, le=90)] = 90.0
@@ -93,27 +99,20 @@ class Box(Settings):
 
     @model_validator(mode="after")
     def _has_area(self) -> Self:
-        if self.south >= self.north or self.west == self.east or self.east - self.west > 360:
-            raise ValueError("south must lie below north, and west up to 360 degrees from east")
+        checked_bounds(self.south, self.north, self.west, self.east)
         return self
 
 
-class Scaling(Settings):
+class Scaling(Cycles):
     """Factors on the inventories that match, within a region and some months."""
 
     factor: Annotated[Number, Field(ge=0)] = 1.0
     compounds: Annotated[Names, SOME] | None = None
     sources: Annotated[Names, SOME] | None = None
     months: Annotated[list[Annotated[Integer, Field(ge=1, le=12)]], SOME, OneOrMany] | None = None
-    box: Box | None = None
+    box: ScalingBox | None = None
     mask: Entry | None = None
     outside: bool = False
-    hours: ByHour | None = None
-    weekdays: ByWeekday | None = None
-
-    @property
-    def has_cycle(self) -> bool:
-        return bool(self.hours or self.weekdays)
 
     @model_validator(mode="after")
     def _has_an_effect(self) -> Self:

@@ -3,7 +3,8 @@
 import sys
 import warnings
 
-from gsoa.base.errors import InputError, RunStopped
+from gsoa.base.errors import EXPECTED_ERRORS, InputError
+from gsoa.base.notices import WARNING
 from gsoa.base.tables import printable
 from gsoa.cli import cases, ensembles, papers, results
 from gsoa.cli.app import app
@@ -29,8 +30,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _tell(f"Warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: _tell(f"{WARNING}{message}")
             app(prog_name="gsoa")
-    except (InputError, RunStopped, OSError, ArithmeticError, MemoryError) as error:
+    except EXPECTED_ERRORS as error:
         _tell(f"gsoa: {str(error) or 'Out of memory.'}")
         sys.exit(REFUSED if isinstance(error, InputError) else FAILED)

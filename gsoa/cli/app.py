@@ -1,6 +1,7 @@
 """What the commands share."""
 
 import json
+import os
 from collections.abc import Callable, Iterable
 from enum import StrEnum
 from pathlib import Path
@@ -97,15 +98,13 @@ def print_tables(tables: Iterable[Table]) -> None:
 def save_figure(
     save: Callable[[Any, Path], Path], data: Any, asked: Path | None, default: Path
 ) -> None:
-    """A figure that nobody asked for must not fail a command on a read-only folder."""
+    """Save a command's figure. One that nobody asked for must not fail on a read-only folder."""
+    from gsoa.base.notices import warn
     from gsoa.base.system.progress import say
 
     try:
         say(f"The plots are in {save(data, asked or default)}")
     except (OSError, InputError):
-        if asked:
+        if asked or os.access(default if default.exists() else default.parent, os.W_OK):
             raise
-        say(
-            f"Warning: {default.parent} cannot be written to. "
-            "Name a place for the figure with --plot."
-        )
+        warn(f"{default.parent} cannot be written to. Name a place for the figure with --plot.")

@@ -66,6 +66,9 @@ def constrain(
         list[Path] | None,
         flag("--standard-volume", "This table is per m3 at 273.15 K and 1 atm.", "TABLE"),
     ] = None,
+    allow_short_spinup: Annotated[
+        bool, flag("--allow-short-spinup", "Fit members that are still filling from clean air.")
+    ] = False,
 ) -> None:
     """Find the parameters and budgets of an ensemble that observations leave possible."""
     from gsoa.analysis.plots import figures
@@ -73,13 +76,17 @@ def constrain(
     from gsoa.base.system.progress import say
 
     standard = {path.resolve() for path in standard_volume or []}
-    for path in standard - {path.resolve() for path in observations}:
-        raise InputError(f"--standard-volume {path} is not among the observations. Name it there.")
+    if strays := standard - {path.resolve() for path in observations}:
+        raise InputError(
+            f"--standard-volume {min(strays)} is not among the observations. Name it there."
+        )
     common = {"any_year": any_year, "date_order": date_order, "at_elevation": at_elevation}
     listed = [
         common | {"path": p, "standard_volume": p.resolve() in standard} for p in observations
     ]
-    data = gsoa.constrain(study, listed, error=error, out=out)
+    data = gsoa.constrain(
+        study, listed, error=error, out=out, allow_short_spinup=allow_short_spinup
+    )
     long_form, document = tables.constraint_long_form(data), tables.constraint_document(data)
     _show(layout, tables.skill_text(data), tables.constraint_tables(data), long_form, document)
     if "best_estimate" in data.attrs:
@@ -88,7 +95,7 @@ def constrain(
 
 
 def _show(layout: Layout, skill: str, tables: list[Table], long_form: Table, document: Any) -> None:
-    """The emulator's skill comes first, and stays with a table that goes into a paper."""
+    """Print the tables after the emulator's skill, which stays with one that goes into a paper."""
     if layout == Layout.table:
         print(printable(skill), end="\n\n")
     else:

@@ -29,7 +29,9 @@ Layer = Annotated[str | None, flag("--layer", "boundary_layer or troposphere.", 
 Period = Annotated[
     str | None, flag("--period", "Such as 2000, 2000-06, 2000-06/2000-08 or JJA.", "PERIOD")
 ]
-By = Annotated[str | None, flag("--by", "A budget for each year or month.", "year|month")]
+By = Annotated[
+    str | None, flag("--by", "A budget for each year, season or month.", "year|season|month")
+]
 
 
 def budget(
@@ -42,13 +44,18 @@ def budget(
     by: By = None,
 ) -> None:
     """Print the sources, sinks, burdens and lifetimes of a run, or of a part of it."""
-    from gsoa.base.system.progress import say
-    from gsoa.storage.overview import details, long_form, overview
+    from gsoa.analysis.budgets.choice import BudgetChoice
+    from gsoa.base.notices import warn
+    from gsoa.storage.budgets.layout import details, long_form, overview
+    from gsoa.storage.budgets.summary import Budget
 
-    summary = gsoa.budget(run, region=region, box=box, layer=layer, period=period, by=by)
-    for text in summary.get("missing", []) if layout == Layout.csv else ():
-        say(f"Warning: {text}")
-    show(layout, [*overview(summary), *details(summary)], long_form(summary), summary)
+    choice = BudgetChoice.parse(region=region, box=box, layer=layer, period=period, by=by)
+    summary = choice.summary(gsoa.open_run(run))
+    if layout == Layout.csv and isinstance(summary, Budget):  # the other layouts have notes
+        for text in summary.missing:
+            warn(text)
+    tables = [*overview(summary), *details(summary)]
+    show(layout, tables, long_form(summary), summary.as_document())
 
 
 def compare(
@@ -67,7 +74,8 @@ def compare(
     by: By = None,
 ) -> None:
     """Set budgets side by side, with their changes from the reference."""
-    from gsoa.analysis.compare import as_document, as_tables, long_form, only_groups
+    from gsoa.analysis.budgets.compare import only_groups
+    from gsoa.analysis.budgets.comparison_tables import as_document, as_tables, long_form
 
     whole = gsoa.compare(runs, reference, region=region, box=box, layer=layer, period=period, by=by)
     comparison = only_groups(whole, groups)

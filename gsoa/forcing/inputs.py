@@ -16,8 +16,8 @@ from gsoa.base.compounds import COMPOUNDS
 from gsoa.base.errors import InputError, suggest
 from gsoa.case.schema import Case, end_time, spinup_start, step_length
 from gsoa.forcing import derived
+from gsoa.forcing.accumulation_checks import check_accumulation
 from gsoa.forcing.catalog import Catalog
-from gsoa.forcing.field_checks import check_accumulation
 from gsoa.forcing.gridded.file_search import Absent, FailedFallback, MissingFiles
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.opening import open_together

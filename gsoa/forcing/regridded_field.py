@@ -15,7 +15,13 @@ from gsoa.base.constants import DAY
 from gsoa.base.errors import InputError
 from gsoa.base.system.recent import Recent
 from gsoa.forcing import archives
-from gsoa.forcing.field_checks import check_gaps, check_range
+from gsoa.forcing.field_checks import (
+    HIGHEST_GROUND_PA,
+    check_gaps,
+    highest_ground,
+    limits_of,
+    out_of_range,
+)
 from gsoa.forcing.fields import FIELDS, FieldKind
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.record_periods import Record
@@ -126,9 +132,11 @@ class Series:
         least, most = values.min(), values.max()
         has_gaps = bool(np.isnan(least))
         if has_gaps:
-            check_gaps(self, values, record, levels)
+            check_gaps(self.source, record, values, levels, partial(self._highest_ground, record))
             least, most = np.nanmin(values), np.nanmax(values)
-        check_range(self, values, record, least, most)
+        limits = limits_of(self.kind, self.conversions[record.path][0].per_volume)
+        if least < limits[0] or most > limits[1]:
+            raise out_of_range(self.source, record, values, limits, self.kind.units)
         cells = self.source.layouts[record.path].cells
         on_grid = regridder(cells, self.cells, not self.kind.conserved).mean(values, has_gaps)
         on_grid = on_grid.reshape(len(values), -1)[levels.order if levels else slice(None)]
@@ -139,6 +147,15 @@ class Series:
             )
         self.source.files.seconds += time.perf_counter() - began
         return np.ascontiguousarray(on_grid)
+
+    def _highest_ground(self, record: Record) -> Array | float:
+        """The pressure in Pa down to which each of a record's columns must have values."""
+        if not self.kind.weather:
+            return HIGHEST_GROUND_PA
+        assert self.ground is not None
+        first = self.ground.timeline.pieces[0].first
+        pressure, cells = self.ground.native(first)[0], self.ground.source.layouts[first.path].cells
+        return highest_ground(pressure, cells, self.source.layouts[record.path].cells)
 
     def _levels_of(self, path: Path) -> Levels:
         return self._levels.get(path, partial(self.levels, path))

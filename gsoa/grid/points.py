@@ -3,27 +3,7 @@
 import numpy as np
 
 from gsoa.base.arrays import Array
-
-# The US Standard Atmosphere of 1976, at the bases of its layers and within the lowest.
-STANDARD_METRES = (-1000, 0, 2000, 4000, 6000, 8000, 11000, 20000, 32000, 47000, 71000)
-STANDARD_PASCALS = (
-    113929,
-    101325,
-    79495,
-    61640,
-    47181,
-    35600,
-    22632,
-    5474.9,
-    868.02,
-    110.91,
-    3.956,
-)
-
-
-def standard_altitude(pressure: Array) -> Array:
-    """m above sea level at a pressure in Pa."""
-    return np.interp(-np.log(pressure), -np.log(STANDARD_PASCALS), STANDARD_METRES)
+from gsoa.grid.standard_atmosphere import standard_altitude
 
 
 def columns_holding(lat_bounds: Array, lon_bounds: Array, lat: Array, lon: Array) -> Array:

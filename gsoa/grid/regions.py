@@ -7,29 +7,23 @@ from dataclasses import dataclass
 from functools import cache
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, TypeAlias, Union
 
 import numpy as np
-import xarray as xr
 
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError, suggest
+from gsoa.grid.boxes import Bounds, checked_bounds
+from gsoa.grid.files.cell_bounds import bounds_along
 from gsoa.grid.files.dataset import Dataset
 from gsoa.grid.files.masks import read_mask
-from gsoa.grid.files.xarray_store import XarrayStore
-from gsoa.grid.horizontal import Cells, cells_from_edges, latitude_bounds, longitude_bounds
+from gsoa.grid.horizontal import Cells, cells_from_edges
 from gsoa.grid.regrid import regridder
 
-RegionChoice = str | PathLike[str] | xr.DataArray
+if TYPE_CHECKING:  # xarray is slow to import, and a run starts without it
+    import xarray as xr
 
-
-class Bounds(NamedTuple):
-    """Degrees. East is the greater longitude, so it passes 180 across the date line."""
-
-    south: float
-    north: float
-    west: float
-    east: float
+RegionChoice: TypeAlias = Union[str, PathLike[str], "xr.DataArray"]
 
 
 BOXES = {
@@ -60,7 +54,6 @@ LAND_FILE = Path(__file__).with_name("continents.npz")
 LAND_CELLS = cells_from_edges(np.linspace(-90, 90, 721), np.linspace(-180, 180, 1441))
 NAMES = (*BOXES, *LANDS)
 AXIS_NAMES = {"latitude": "lat", "longitude": "lon"}
-GAP = 1.9  # a step between centres that is this many times the next has skipped a cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +92,10 @@ def find_region(
     box
         South, north, west and east in degrees. If west is the greater, it crosses the date line.
     """
+    import xarray as xr
+
+    from gsoa.grid.files.xarray_store import XarrayStore
+
     if region is None:
         return None if box is None else box_region(box)
     if box is not None:
@@ -126,46 +123,37 @@ def box_region(box: Sequence[float], name: str = "") -> Region:
         south, north, west, east = np.array(box, float).reshape(4).tolist()
     except (TypeError, ValueError):
         raise InputError(f"The box {box!r} must be four numbers: south north west east.") from None
-    width = east - west if east >= west else east - west + 360
-    on_earth = all(-180 <= lon <= 360 for lon in (west, east))
-    if not (-90 <= south < north <= 90 and on_earth and 0 < width <= 360):
-        raise InputError(
-            f"The box {south:g} {north:g} {west:g} {east:g} is no area on the globe. Give south "
-            "below north (-90 to 90), then west and east (-180 to 360), up to 360 degrees apart."
-        )
+    try:
+        bounds = checked_bounds(south, north, west, east)
+    except ValueError as error:
+        raise InputError(f"The box {error}") from None
     title = "{}–{}, {}–{}".format(
         *(f"{abs(lat):g}°{'S' if lat < 0 else 'N'}" for lat in (south, north)),
         *(f"{abs(lon):g}°{'W' if lon < 0 else 'E'}" for lon in (west, east)),
     )
-    cell = cells_from_edges(np.array([south, north]), np.array([west, west + width]))
+    cell = cells_from_edges(np.array([south, north]), np.array([bounds.west, bounds.east]))
     return Region(name or title, cell, np.ones((1, 1)))
 
 
-def cells_of(data: xr.Dataset | xr.DataArray) -> Cells:
-    """The cells of data with rising `lat` and `lon`: their own bounds, or else those midway."""
+def cells_of(data: "xr.Dataset | xr.DataArray") -> Cells:
+    """Find the cells of data with rising `lat` and `lon`, by their own bounds if they have any."""
     lat, lon = (data[axis].to_numpy().astype(float) for axis in ("lat", "lon"))
     bounds = []
-    for axis, centres, midway in (("lat", lat, latitude_bounds), ("lon", lon, longitude_bounds)):
-        name = data[axis].attrs.get("bounds")
-        if isinstance(data, xr.Dataset) and name in data and data[name].shape == (len(centres), 2):
-            own, around = data[name].to_numpy().astype(float), centres[:, None]
-            # A cell across the date line may be written as [177.5, -177.5].
-            bounds.append(np.sort(own - 360 * np.round((own - around) / 360), axis=1))
-        else:
-            _refuse_gaps(axis, centres)
-            bounds.append(midway(centres))
+    for axis, title, centres in (("lat", "latitude", lat), ("lon", "longitude", lon)):
+        name, stated = data[axis].attrs.get("bounds"), None
+        if name in getattr(data, "variables", ()) and data[name].shape == (len(centres), 2):
+            stated = data[name].to_numpy().astype(float)
+        try:
+            found, jumps = bounds_along(title, centres, stated, amounts=True)
+        except ValueError as error:
+            raise InputError(f"The map cannot be used: {error}.") from None
+        if jumps:  # a mean could leave the gap out, but a plot would stretch its neighbours over it
+            raise InputError(
+                f"The map has no cells from {jumps[0]}, so the size of its cells is unknown. Keep "
+                "every cell, with NaN in those that should not count."
+            )
+        bounds.append(found)
     return Cells(lat, lon, *bounds)
-
-
-def _refuse_gaps(axis: str, centres: Array) -> None:
-    """Bounds midway would stretch the cells on both sides across a gap."""
-    steps = np.diff(centres)
-    beside = np.minimum(np.append(np.inf, steps[:-1]), np.append(steps[1:], np.inf))
-    for gap in np.flatnonzero(steps > GAP * beside)[:1]:
-        raise InputError(
-            f"The map has no {axis} between {centres[gap]:g} and {centres[gap + 1]:g}, so the size "
-            "of its cells is unknown. Keep every cell, with NaN in those that should not count."
-        )
 
 
 @cache

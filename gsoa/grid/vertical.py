@@ -45,6 +45,12 @@ def middles(edges: Array) -> Array:
     return (edges[:-1] + edges[1:]) / 2
 
 
+def share_below(edge_pressure: Array, pressure: Array) -> Array:
+    """The share of each layer that lies below the level of a pressure, on (level, column)."""
+    bottoms, tops = edge_pressure[:-1], edge_pressure[1:]
+    return np.clip((bottoms - pressure) / (bottoms - tops), 0, 1)
+
+
 @cache
 def model_layers(name: str) -> Layers:
     table = np.array(GEOS30) if name == "geos30" else np.array(GEOS72)[GEOS72_SUBSETS[name]]

@@ -1,5 +1,6 @@
 """Values that a mechanism may hold, but that are more likely a slip of a unit."""
 
+from gsoa.base.notices import some
 from gsoa.mechanisms.mechanism import Mechanism
 from gsoa.mechanisms.schema import ParticleDeposition
 
@@ -31,6 +32,5 @@ def implausible_values(mechanism: Mechanism) -> list[str]:
         (yields, (0, GREATEST_YIELD), "sum of yields", "A yield is mass per mass reacted"),
     ):
         if odd := [f"{name} has {v:g}" for name, v in values.items() if not low <= v <= high]:
-            more = f", and {len(odd) - NAMED} more" if len(odd) > NAMED else ""
-            warnings.append(f"An implausible {kind}: {', '.join(odd[:NAMED])}{more}. {remedy}.")
+            warnings.append(f"An implausible {kind}: {some(odd, NAMED)}. {remedy}.")
     return warnings

@@ -9,9 +9,11 @@ from gsoa.mechanisms.resolve import MAX_SPECIES
 
 TAGGED_GROUPS = ("OA", "POA", "SOA")
 
+TAG_MARK = "__"  # stands between a species and its tag, in the name of a tagged copy
+
 
 def tagged_name(name: str, source: str) -> str:
-    return f"{name}__{source}"
+    return f"{name}{TAG_MARK}{source}"
 
 
 def with_source_tags(

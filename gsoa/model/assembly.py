@@ -23,7 +23,7 @@ from gsoa.mechanisms.pathway_tags import with_pathway_tags
 from gsoa.mechanisms.plausibility import implausible_values
 from gsoa.mechanisms.tags import with_source_tags
 from gsoa.model.clock import Clock
-from gsoa.model.identity import identity_of
+from gsoa.model.identification import identity_of
 from gsoa.model.output.extras import Extras
 from gsoa.model.output.layers import LayerMeter, Tops
 from gsoa.model.output.sample_tables import SampleTable, read_sample_table
@@ -187,4 +187,4 @@ class Model:
     @cached_property
     def identity(self) -> Identity:
         """All that decides the result. The inputs must be open and free of problems."""
-        return identity_of(self)
+        return identity_of(self.case, self.mechanism, self.inputs, self.initial_restart())

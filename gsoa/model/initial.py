@@ -12,8 +12,8 @@ from gsoa.model.assembly import Model
 from gsoa.model.clock import period_start
 from gsoa.model.regridding import grid_of, regridded
 from gsoa.processes.process import State
-from gsoa.storage.identity import TRANSPORT, Identity
 from gsoa.storage.restart import Restart, read_restart
+from gsoa.storage.restart_identity import read_identity
 
 
 def check_initial(model: Model, path: Path) -> None:
@@ -48,10 +48,13 @@ def check_initial(model: Model, path: Path) -> None:
 
 
 def _may_be_within_a_turn(path: Path, moment: datetime) -> bool:
-    """Turns that divide three hours keep to the clock. Any turn ends at midnight."""
-    if (identity := Identity.read(path)) is None:
+    """Whether the winds had perhaps acted beyond the moment of a restart.
+
+    Turns that divide three hours keep to the clock, and any turn ends at midnight.
+    """
+    if (identity := read_identity(path)) is None:
         return False
-    turn = timedelta(minutes=identity.settings[TRANSPORT])
+    turn = timedelta(minutes=identity.settings["time.transport_minutes"])
     surely_ended_every = timedelta(days=1) if LONGEST_TRANSPORT % turn else turn
     return bool((moment - period_start(moment, "daily")) % surely_ended_every)
 

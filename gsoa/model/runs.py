@@ -1,16 +1,17 @@
 """One run, from a case to its folder."""
 
 import time
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numba
 
-from gsoa.base.errors import InputError
+from gsoa.base.errors import EXPECTED_ERRORS, InputError
+from gsoa.base.notices import as_warnings, joined, warn
 from gsoa.base.system.cores import granted_cores
 from gsoa.base.system.progress import progress_bar, say
 from gsoa.base.tables import Table
@@ -19,19 +20,12 @@ from gsoa.case.schema import Case, resolved_table, shortened
 from gsoa.case.shipped import file_or_shipped
 from gsoa.mechanisms.values import parameters_text
 from gsoa.model.assembly import Model
-from gsoa.model.checkpoints import adapted
 from gsoa.model.driver import Driver
 from gsoa.model.preflight.checks import describe, notices, refuse_if_too_large, refuse_problems
-from gsoa.model.relocation import relocate
-from gsoa.model.resuming import (
-    continued,
-    doubts,
-    is_complete,
-    nothing_to_resume,
-    obstacle,
-    restart_for,
-    succession,
-)
+from gsoa.model.resuming.adaptation import adapt
+from gsoa.model.resuming.inheritance import continued, inherit
+from gsoa.model.resuming.relocation import relocate
+from gsoa.model.resuming.standing import Holds, Standing, standing
 from gsoa.model.stopping import stopping_on_signals
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.identity import Identity
@@ -95,9 +89,9 @@ def run(
         raise InputError("--resume and --overwrite contradict each other. Give one of them.")
     folder = RunFolder(default_folder(case) if out is None else out)
     folder.refuse_if_taken(resume or overwrite, TAKEN)
-    bare = case is None and not days and not overrides
-    if resume and (progress or bare) and not folder.contents():
-        notice = nothing_to_resume(folder, bare)
+    if resume and not folder.contents():
+        is_bare = case is None and not days and not overrides
+        notice = _nothing_to_resume(folder, is_bare)
         if progress:
             say(notice)
     if case is None and resume and folder.case.is_file():
@@ -106,9 +100,12 @@ def run(
     settled = settle(case, days, overrides)
     settled = continued(settled, folder) if resume else settled
     with (
+        folder.logging_faults(),
         using_threads(threads) as count,
         announcing_compilation(lambda: say(COMPILING) if progress else None),
-        started(settled, folder, count, resume, overwrite, progress) as driver,
+        started(
+            settled, folder, count, resume=resume, overwrite=overwrite, shown=progress
+        ) as driver,
     ):
         if driver:
             with stopping_on_signals(), progress_bar(progress) as advance:
@@ -119,13 +116,14 @@ def run(
 
 
 def default_folder(case: object) -> str:
-    """A case file's name without its ending."""
+    """Name a run folder after its case file, without the ending."""
     return Path(case).stem if isinstance(case, str | Path) and Path(case).suffix else DEFAULT_FOLDER
 
 
 def settle(
     case: Case | str | Path | None, days: int | None, overrides: Mapping[str, Any] | None
 ) -> Case:
+    """Make one case of what a user gave: a case or its file, `--days` and `--set`."""
     if isinstance(case, str | Path):
         settled = Case.load(file_or_shipped(case))
     else:
@@ -152,53 +150,27 @@ def using_threads(asked: int | None) -> Iterator[int]:
         numba.set_num_threads(earlier)
 
 
-def _checkpoint_to_resume(folder: RunFolder, model: Model) -> Restart | None:
-    """The model takes over the run's history. The folder is unchanged if it cannot go on."""
-    if not folder.restart.exists():
-        if folder.budget.exists() or folder.box.exists():
-            raise InputError(f"{folder.path} has results but no restart.nc. Use --overwrite.")
-        return None
-    now = model.identity
-    path, earlier = restart_for(folder, now)
-    checkpoint = read_restart(path)
-    change = obstacle(earlier, now) if earlier else "its restart.nc does not say what was run"
-    if change or not earlier:
-        raise InputError(
-            f"{folder.path} cannot be resumed: {change}. Undo that, start again with --overwrite, "
-            "or start a new run from it with initial.restart."
-        )
-    model.warnings += doubts(earlier, now)
-    checkpoint = adapted(checkpoint, earlier, model)
-    if path == folder.finished:
-        folder.return_to_finished()
-    if len(succession(earlier, now).releases) > 1:
-        model.warnings.append(
-            f"This run was begun by gsoa {now.releases[0]}, whose results differ from those of "
-            f"{__version__}. It keeps its own mechanism and catalogs, but goes on with today's "
-            "processes and sample. Run it again for the results of one release."
-        )
-    return checkpoint
+def _nothing_to_resume(folder: RunFolder, is_bare: bool) -> str:
+    """Say that a new run starts, since the first job of a chain is often given --resume too.
 
-
-def _is_finished_by_another_release(folder: RunFolder, now: Identity) -> bool:
-    """If so, it is left as it is: writing its last files again would give them today's name."""
-    earlier = Identity.read(folder.restart)
-    if not earlier or earlier.releases[-1] == __version__ or earlier.end != now.end:
-        return False
-    if finished := is_complete(folder):
-        warnings.warn(
-            f"{folder.path} was finished by gsoa {earlier.releases[-1]}, whose results differ from "
-            f"those of {__version__}. It is left as it is; --overwrite runs it again.",
-            stacklevel=6,
-        )
-    return finished
+    A command that names nothing but a folder is refused if a run has a like name: that is a slip.
+    """
+    place = folder.path.absolute()
+    runs = [restart.parent.name for restart in place.parent.glob("*/restart.nc")]
+    similar = [str(folder.path.with_name(name)) for name in get_close_matches(place.name, runs)]
+    text = f"There is nothing to resume in {folder.path}."
+    if similar:
+        text += f" Similar folders that hold a run: {', '.join(similar)}."
+    if similar and is_bare:
+        raise InputError(f"{text} Correct --out, or leave out --resume to start the default case.")
+    return f"{text} A new run starts."
 
 
 @contextmanager
 def started(
-    case: Case, folder: RunFolder, threads: int, resume: bool, overwrite: bool, shown: bool
+    case: Case, folder: RunFolder, threads: int, *, resume: bool, overwrite: bool, shown: bool
 ) -> Iterator[Driver | None]:
-    """A run that is ready to step in its locked folder, or None if that is to be left alone."""
+    """Yield a run that is ready to step in its locked folder, or None if that is left alone."""
     with Model(case, threads) as model:
         listing = describe(model)
         refuse_problems(model)
@@ -209,7 +181,7 @@ def started(
             driver = _begin(folder, model, listing, resume, shown)
             try:
                 yield driver
-            except Exception as error:
+            except EXPECTED_ERRORS as error:
                 folder.note_if_possible(f"Ended early: {error}")
                 raise
             if driver:
@@ -219,45 +191,85 @@ def started(
 def _begin(
     folder: RunFolder, model: Model, listing: str, resume: bool, shown: bool
 ) -> Driver | None:
-    case = model.case
+    """Start or resume the run. The folder is unchanged if it cannot go on."""
     if (initial := model.initial_restart()) and initial.resolve() == folder.restart.resolve():
         raise InputError(f"initial.restart lies in {folder.path} itself. Choose another --out.")
-    identity, listed = model.identity, len(model.warnings)
-    checkpoint = _checkpoint_to_resume(folder, model) if resume else None
-    if checkpoint and _is_finished_by_another_release(folder, identity):
+    found = standing(folder, model.identity) if resume else Standing(Holds.NOTHING)
+    if found.reason:
+        raise InputError(
+            f"{folder.path} cannot be resumed: {found.reason}. Undo that, start again with "
+            "--overwrite, or start a new run from it with initial.restart."
+        )
+    checkpoint, of_resuming = _take_over(folder, model, found)
+    if _is_left_alone(folder, found, model.identity):
         return None
-    if changes := parameters_text(model.mechanism, case.parameters):
-        listing += f"\n\n{changes}"
-    for text in model.warnings[listed:]:
-        listing += f"\nWarning: {text}"
-        if not shown:
-            warnings.warn(text, stacklevel=5)
+    model.warnings += of_resuming
+    if not shown:
+        for text in of_resuming:
+            warn(text)
     driver = Driver(model, folder, checkpoint)
+    del checkpoint
     model.inputs.files.seconds = 0.0  # the checks do not count
-    if checkpoint is None:
+    if not found.is_usable:
         folder.clear()
     elif driver.now < model.clock.end:
-        if is_complete(folder):
+        if folder.is_complete():
             folder.keep_finished()
         driver.books.mark_unfinished()
-    action = f"resumed from {driver.now}" if checkpoint else "started"
-    del checkpoint
+    changes = parameters_text(model.mechanism, model.case.parameters)
+    action = f"resumed from {driver.now}" if found.is_usable else "started"
     clock = f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC"
-    folder.note(
-        f"gsoa {__version__} {action} at {clock} on {model.setup.threads} threads\n\n{listing}\n"
-    )
-    folder.save_settings(resolved_table(case), model.mechanism.document, model.catalog.documents)
-    for notice in filter(None, [changes, *notices(model)]) if shown else []:
-        say(notice)
+    opening = f"gsoa {__version__} {action} at {clock} on {model.setup.threads} threads"
+    described = joined([opening, listing, changes], "\n\n")
+    folder.note("\n".join([described, *as_warnings(of_resuming), ""]))
+    documents = model.mechanism.document, model.catalog.documents
+    folder.save_settings(resolved_table(model.case), *documents)
+    if shown:
+        for notice in filter(None, [changes, *notices(model)]):
+            say(notice)
     return driver
 
 
-def _timing(driver: Driver, total: float) -> Table:
-    own = sum(driver.seconds.values()) or 1.0  # without the turns of other cases
-    rows = [[name, seconds, 100 * seconds / own] for name, seconds in driver.seconds.items()]
+def _take_over(
+    folder: RunFolder, model: Model, found: Standing
+) -> tuple[Restart | None, list[str]]:
+    """Give the model the history of a usable run. Return its checkpoint, and any warnings."""
+    if found.restart is None or found.identity is None:
+        return None, []
+    checkpoint = read_restart(found.restart)
+    warnings = [*found.doubts, *adapt(checkpoint, found.identity, model)]
+    if found.restart == folder.finished:
+        folder.return_to_finished()
+    inherit(model.identity, found.identity)
+    if len(model.identity.releases) > 1:
+        warnings.append(
+            f"This run was begun by gsoa {found.releases[0]}, whose results differ from those of "
+            f"{__version__}. It keeps its own mechanism and catalogs, but goes on with this "
+            "release's processes and sample. Run it again for the results of one release."
+        )
+    return checkpoint, warnings
+
+
+def _is_left_alone(folder: RunFolder, found: Standing, wanted: Identity) -> bool:
+    """Whether another release finished the run. Its files must not take this release's name."""
+    if not found.identity or found.releases[-1] == __version__:
+        return False
+    # This is asked anew, since taking back an extension makes a run complete again.
+    if found.identity.end != wanted.end or not folder.is_complete():
+        return False
+    warn(
+        f"{folder.path} was finished by gsoa {found.releases[-1]}, whose results differ from "
+        f"those of {__version__}. It is left as it is; --overwrite runs it again."
+    )
+    return True
+
+
+def _timing(driver: Driver, total_s: float) -> Table:
+    working_s = sum(driver.seconds.values()) or 1.0  # without the turns of other cases
+    rows = [[name, seconds, 100 * seconds / working_s] for name, seconds in driver.seconds.items()]
     inputs = driver.model.inputs
     note = (
-        f"Finished in {total:.1f} s. Reading files took {inputs.files.seconds:.1f} s of the "
+        f"Finished in {total_s:.1f} s. Reading files took {inputs.files.seconds:.1f} s of the "
         f"{inputs.seconds_preparing:.1f} s that prepared the inputs."
     )
     return Table("Time spent", ["", "s", "%"], rows, note)

@@ -4,13 +4,11 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
+from gsoa.processes.process import Process, Setup, State
 from gsoa.vectors.tasks import Call, run_tasks
 from gsoa.vectors.tiles import read_tile, write_tile
-
-if TYPE_CHECKING:
-    from gsoa.processes.process import Process, Setup, State
 
 TURNING, WEIGHING, UNTIMED = "turning tiles", "layer budgets", "processes within columns"
 Action = Callable[[int], None]  # it is given the number of the first step within the interval
@@ -33,8 +31,8 @@ class Passes:
 
     def __init__(
         self,
-        processes: Sequence["Process"],
-        state: "State",
+        processes: Sequence[Process],
+        state: State,
         prepared: Sequence[Any],
         seconds: dict[str, float] | None = None,
         weighings: Weighings | None = None,
@@ -42,7 +40,7 @@ class Passes:
         self.state, self.setup = state, processes[0].setup
         self.seconds = defaultdict(float) if seconds is None else seconds
         self._prepared = list(zip(processes, prepared, strict=True))
-        self._each_step = [process.on_tile(state, own) for process, own in self._prepared]
+        self._each_step = [process.on_tile(state, inputs) for process, inputs in self._prepared]
         self._weighings = weighings or Weighings([], [[] for _ in processes])
         self._read = TURNING, read_tile(self.setup.tiles, state.q, state.air)
         self._write = TURNING, write_tile(self.setup.tiles, state.q)
@@ -77,14 +75,14 @@ class Passes:
 
         for step in range(steps):
             add(WEIGHING, self._weighings.before, step)
-            for n, (process, own) in enumerate(self._prepared):
+            for n, (process, inputs) in enumerate(self._prepared):
                 if step == 0 and wind_steps:
                     if process.crosses_columns:
-                        across = partial(_across, process, self.state, own, wind_steps)
+                        across = partial(_across, process, self.state, inputs, wind_steps)
                         on_the_globe(process.name, across)
-                    add(process.name, process.with_the_winds(self.state, own, wind_steps), step)
+                    add(process.name, process.with_the_winds(self.state, inputs, wind_steps), step)
                 if process.has_its_own_step:
-                    on_the_globe(process.name, partial(_step, process, self.state, own, step))
+                    on_the_globe(process.name, partial(_step, process, self.state, inputs, step))
                 add(process.name, self._each_step[n], step)
                 add(WEIGHING, self._weighings.after[n], step)
         end_pass()
@@ -99,16 +97,16 @@ def _timed(seconds: dict[str, float], name: str, work: Action, number: int) -> N
     seconds[name] += time.perf_counter() - began
 
 
-def _across(process: "Process", state: "State", prepared: Any, steps: int, number: int) -> None:
+def _across(process: Process, state: State, prepared: Any, steps: int, number: int) -> None:
     process.across(state, prepared, steps)
 
 
-def _step(process: "Process", state: "State", prepared: Any, delay: int, number: int) -> None:
+def _step(process: Process, state: State, prepared: Any, delay: int, number: int) -> None:
     process.step(state, prepared, number + delay)
 
 
 def _pass(
-    setup: "Setup",
+    setup: Setup,
     seconds: dict[str, float],
     names: Sequence[str],
     calls: Sequence[Call],

@@ -11,10 +11,9 @@ from gsoa.base.arrays import Array, aligned_copy, aligned_zeros, lane_count, pad
 from gsoa.base.constants import TRACER_UNIT
 from gsoa.case.schema import Removal
 from gsoa.mechanisms.mechanism import Mechanism
-from gsoa.processes.passes import Passes
-from gsoa.storage.terms import Breakdown
-from gsoa.vectors.tasks import Call
-from gsoa.vectors.tiles import Tiles
+from gsoa.storage.budgets.terms import Breakdown
+from gsoa.vectors.tasks import Call, run_tasks
+from gsoa.vectors.tiles import Tiles, read_tile, write_tile
 
 
 class Fields(Protocol):
@@ -93,7 +92,7 @@ class Process:
     - `needs`: the fields that `prepare` reads.
     - `settings`: all else that decides what `prepare` returns, beside the grid, the step and the
       precision. Cases that run in step then prepare only once. With None, each does so itself.
-    - `books`: the terms of the budget (`gsoa.storage.terms`) that `terms` returns. Several
+    - `books`: the terms of the budget (`gsoa.storage.budgets.terms`) that `terms` returns. Several
       processes may add to one term.
     - `breakdowns`: further amounts for `budget.nc`, which `broken_down` returns.
     - `diagnostics`: output variables, which `diagnose` returns.
@@ -140,7 +139,12 @@ class Process:
 
         A process in plain NumPy defines this, for the whole globe, in place of `on_tile`.
         """
-        Passes([self], state, [prepared]).advance(number)
+        if self.crosses_columns:
+            self.across(state, prepared, 1)
+        if calls := [*self.with_the_winds(state, prepared, 1), *self.on_tile(state, prepared)]:
+            tiles = self.setup.tiles
+            calls = [read_tile(tiles, state.q, state.air), *calls, write_tile(tiles, state.q)]
+            run_tasks(calls, self.setup.tile_count, number, self.setup.threads)
 
     @property
     def has_its_own_step(self) -> bool:

@@ -1,6 +1,7 @@
 """The files of a run folder, and who may write them."""
 
 import shutil
+import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from gsoa.base.errors import InputError
+from gsoa.base.errors import EXPECTED_ERRORS, InputError
 from gsoa.base.system.files import make_folder, replacing, write_text
 from gsoa.base.system.locks import Busy, exclusive
 from gsoa.mechanisms.parameters import with_parameters
@@ -71,6 +72,11 @@ class RunFolder:
         expected = map(str, np.arange(first, last + 1))
         gaps = [list(run) for held, run in groupby(expected, names.__contains__) if not held]
         return ", ".join(", ".join(g) if len(g) <= 6 else f"{g[0]} to {g[-1]}" for g in gaps)
+
+    def is_complete(self) -> bool:
+        """Whether it holds a global run that has reached its end, and is not being extended."""
+        status = read_attributes(self.budget).get("status")
+        return status == "complete" and not self.finished.exists()
 
     def keep_finished(self) -> None:
         with replacing(self.finished) as partial:
@@ -139,6 +145,19 @@ class RunFolder:
     def note_if_possible(self, text: str) -> None:
         with suppress(OSError):
             self.note(text)
+
+    @contextmanager
+    def logging_faults(self) -> Iterator[None]:
+        """Keep the traceback of a fault in gsoa itself, which a worker's screen would lose."""
+        try:
+            yield
+        except EXPECTED_ERRORS:
+            raise
+        except Exception:
+            with suppress(InputError):
+                make_folder(self.path)
+            self.note_if_possible(f"Ended by a fault in gsoa.\n{traceback.format_exc()}")
+            raise
 
     def save_settings(
         self,

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import netCDF4
 import numpy as np
@@ -14,6 +14,9 @@ from gsoa.base.settings import FORMAT_VERSION
 from gsoa.base.system.files import replacing
 from gsoa.base.system.netcdf import NETCDF_LOCK
 from gsoa.base.version import __version__
+
+if TYPE_CHECKING:  # xarray is slow to import, and a run starts without it
+    import xarray as xr
 
 EPOCH = datetime(2000, 1, 1)
 
@@ -132,6 +135,11 @@ def read_attributes(path: Path) -> dict[str, Any]:
 def releases_of(attrs: Mapping[str, Any]) -> list[str]:
     """The releases of gsoa that computed a file's run."""
     return str(attrs.get("releases") or attrs["source"].removeprefix("gsoa ")).split()
+
+
+def time_bounds(data: "xr.Dataset") -> Array:
+    """The start and the end of each record of an opened file, on (record, 2)."""
+    return data["time_bounds"].to_numpy()
 
 
 def read_period(path: Path) -> tuple[datetime, datetime]:

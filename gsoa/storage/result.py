@@ -1,44 +1,59 @@
 """Run folders, read back."""
 
-import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import numpy as np
 import xarray as xr
 
 from gsoa.base.errors import InputError
+from gsoa.base.notices import warn
 from gsoa.base.system.netcdf import NETCDF_LOCK
+from gsoa.storage.budgets.layout import overview
+from gsoa.storage.budgets.spinup import spin_up_of
+from gsoa.storage.budgets.summary import BoxSummary, Budget
+from gsoa.storage.budgets.summing_up import budget_of, summary_of_box
 from gsoa.storage.folder import RunFolder
-from gsoa.storage.netcdf import check_version, read_attributes
-from gsoa.storage.overview import overview
+from gsoa.storage.netcdf import check_version, read_attributes, time_bounds
 from gsoa.storage.study import INDEX
-from gsoa.storage.summary import spinup_state, summarise
 
 # Seconds reach every year that a case may name; nanoseconds do not.
 TIMES = xr.coders.CFDatetimeCoder(time_unit="s")
+RunLike = str | PathLike[str]  # a run's folder, or its result
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[xr.Dataset]:
+    """Open one of gsoa's own files, whose variables are then read as they are used."""
+    try:
+        with NETCDF_LOCK, xr.open_dataset(path, engine="netcdf4", decode_times=TIMES) as data:
+            check_version(path, data.attrs)
+            yield _with_bounds_as_coordinates(data)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} cannot be read ({error}). Copy or run it again.") from None
 
 
 def load(path: Path) -> xr.Dataset:
-    try:
-        with NETCDF_LOCK:
-            data = xr.load_dataset(path, engine="netcdf4", decode_times=TIMES)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read ({error}). Copy or run it again.") from None
-    check_version(path, data.attrs)
-    return _with_bounds_as_coordinates(data)
+    """Read the whole of one of gsoa's own files."""
+    with reading(path) as data:
+        return data.load()
 
 
 def _with_bounds_as_coordinates(data: xr.Dataset) -> xr.Dataset:
-    """Otherwise a sum over time would try to add up dates."""
+    """Make the bounds coordinates, or a sum over time would try to add up dates."""
     return data.set_coords([name for name in data.data_vars if str(name).endswith("_bounds")])
 
 
-class _Opened:
-    summary: dict[str, Any]
-
+class _Opened(ABC):
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
 
@@ -46,10 +61,19 @@ class _Opened:
         return str(self.path)
 
     def __repr__(self) -> str:
-        return "\n\n".join([str(self.path), *(table.as_text() for table in overview(self.summary))])
+        tables = overview(self._summarise())
+        return "\n\n".join([str(self.path), *(table.as_text() for table in tables)])
 
     def _repr_html_(self) -> str:
-        return "".join(table.as_html() for table in overview(self.summary))
+        return "".join(table.as_html() for table in overview(self._summarise()))
+
+    @abstractmethod
+    def _summarise(self) -> Budget | BoxSummary: ...
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """What `gsoa budget --format json` prints."""
+        return self._summarise().as_document()
 
 
 class Result(_Opened):
@@ -72,9 +96,7 @@ class Result(_Opened):
         self._folder = RunFolder(self.path)
         self.budget = load(self._folder.budget)
         if self._folder.finished.exists():
-            warnings.warn(
-                f"{path} is being extended. These are its results from before that.", stacklevel=3
-            )
+            warn(f"{path} is being extended. These are its results from before that.")
 
     @cached_property
     def fields(self) -> xr.Dataset:
@@ -111,21 +133,20 @@ class Result(_Opened):
             )
         check_version(path, attrs)
         for key in ("mechanism", "resolution", "levels", "precision", "parameters"):
-            if attrs.get(key, own := self.budget.attrs.get(key)) != own:
+            if key in attrs and attrs[key] != self.budget.attrs.get(key):
                 raise InputError(
                     f"{path} is of another run: it differs from budget.nc in its {key}. Copy the "
                     "right file back, or run the case again."
                 )
 
     def _within_the_run(self, data: xr.Dataset) -> xr.Dataset:
-        """The records must follow each other from the start of the budget to its end."""
-        months, bounds = self.budget["time_bounds"].to_numpy(), data["time_bounds"].to_numpy()
+        """Keep the records of the budget's period, and refuse them if they leave a gap in it."""
+        months, bounds = time_bounds(self.budget), time_bounds(data)
         start, end = months[0, 0], months[-1, 1]
-        starts, ends = (
-            np.append(bounds[:, 0], max(end, bounds[-1, 1])),
-            np.append(start, bounds[:, 1]),
-        )
-        for gap in np.flatnonzero((starts != ends) & (np.minimum(starts, ends) < end))[:1]:
+        starts = np.append(bounds[:, 0], max(end, bounds[-1, 1]))
+        ends = np.append(start, bounds[:, 1])
+        if (is_gap := (starts != ends) & (np.minimum(starts, ends) < end)).any():
+            gap = is_gap.argmax()
             raise InputError(
                 f"{self.path} is not whole: the records in fields/ jump from {ends[gap]} to "
                 f"{starts[gap]}. Copy the run's own files back, or run it again."
@@ -134,10 +155,8 @@ class Result(_Opened):
             return data.isel(time=bounds[:, 0] < end)
         return data
 
-    @cached_property
-    def summary(self) -> dict[str, Any]:  # type: ignore[override]
-        """What `gsoa budget --format json` prints."""
-        return summarise(self.budget) | spinup_state(self.budget, RunFolder(self.path).case)
+    def _summarise(self) -> Budget:
+        return whole_budget(self)
 
 
 class BoxResult(_Opened):
@@ -157,32 +176,14 @@ class BoxResult(_Opened):
         super().__init__(path)
         self.fields = load(RunFolder(path).box)
 
-    @cached_property
-    def summary(self) -> dict[str, Any]:  # type: ignore[override]
-        """Each group's mean, greatest and last concentration in µg m-3."""
-        fields, hours = self.fields, self.fields["hour"].to_numpy()
-        names = np.array(fields.get("group", [])).tolist()
-        leading = [
-            name
-            for name in ("OA", "POA", "SOA", *fields.attrs["components"].split())
-            if name in names
-        ]
-        groups = {name: fields[name].to_numpy() for name in (*leading, *sorted(names))}
-        return {
-            "mechanism": fields.attrs["mechanism"],
-            "start": f"hour {hours[0]:g}",
-            "end": f"{hours[-1]:g}",
-            "components": fields.attrs["components"].split(),
-            "box": True,
-            "closure": float(fields.attrs["closure"]),
-            "groups": {
-                name: {"mean": float(v.mean()), "peak": float(v.max()), "final": float(v[-1])}
-                for name, v in groups.items()
-            },
-        }
+    def _summarise(self) -> BoxSummary:
+        return summary_of_box(self.fields)
 
 
-def open_run(path: str | PathLike[str]) -> Any:
+Run = Result | BoxResult
+
+
+def open_run(path: str | PathLike[str]) -> Result | BoxResult:
     """Open the folder of a global run or of a box run.
 
     Parameters
@@ -209,3 +210,34 @@ def open_run(path: str | PathLike[str]) -> Any:
     if (folder.path / INDEX).is_file():
         raise InputError(f"{path} is a study. Name one of its cases' folders, or compare them.")
     raise InputError(f"{path} is no run folder: it has no budget.nc. Check the path.")
+
+
+def as_global(run: RunLike) -> Result:
+    """Take a global run's result as it is, or open its folder. A box run is refused."""
+    result = run if isinstance(run, Result) else open_run(run)
+    if isinstance(result, BoxResult):
+        raise InputError(
+            f"{result.path} is a box run, which has no grid, regions, layers or months. Name a "
+            "global run; or use the box's `fields`, or the plots whose names start with box_."
+        )
+    return result
+
+
+def whole_budget(result: Result) -> Budget:
+    """Sum up all the months of a run, for the globe."""
+    spin_up = spin_up_of(result.budget, RunFolder(result.path))
+    return replace(budget_of(result.budget), spin_up=spin_up)
+
+
+def summarise(run: Run) -> Budget | BoxSummary:
+    return run._summarise()
+
+
+def attributes_of(run: Run) -> dict[str, Any]:
+    """The global attributes of a run's main file."""
+    return (run.budget if isinstance(run, Result) else run.fields).attrs
+
+
+def name_of(run: RunLike) -> str:
+    """The name of a run's folder or, within a study, of its case."""
+    return unquote(Path(run).resolve().name)

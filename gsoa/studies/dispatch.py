@@ -10,13 +10,14 @@ from typing import Any
 from distributed import KilledWorker
 
 from gsoa.base.errors import RunStopped
-from gsoa.base.system.progress import say
+from gsoa.base.system.progress import display, say
 from gsoa.case.study import Study
 from gsoa.model.stopping import STOP
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.study import Outcome, StudyResult, folder_name, write_index
-from gsoa.studies.progress import Tally, showing
+from gsoa.studies.in_step import Position
 from gsoa.studies.queue import JobKeeper
+from gsoa.studies.tally import Tally
 from gsoa.studies.worker import CheckpointOnSignals, run_cohort, stop_cases
 
 POLL_S = 0.1
@@ -25,7 +26,7 @@ Cohort = tuple[str, ...]
 
 
 class Dispatch:
-    """`work` is that of each case that is to run, in proportion to its time."""
+    """One study under way on a cluster. The `work` of each case is in proportion to its time."""
 
     def __init__(
         self,
@@ -48,14 +49,15 @@ class Dispatch:
         try:
             for cohort in cohorts:
                 self._submit(tuple(cohort))
-            with showing(self.tally, self.shown) as show:
+            with display(self.shown) as show:
                 while self.futures and not STOP.is_set():
                     if keeper:
                         keeper.keep(len(self.futures))
                     self._take_reports()
                     for ended in [key for key, future in self.futures.items() if future.done()]:
                         self._collect(ended)
-                    show()
+                    if self.tally.running:
+                        show(self.tally.rows())
                     time.sleep(POLL_S)
         finally:
             self._wind_up()
@@ -76,7 +78,7 @@ class Dispatch:
         while self.events:
             _, report = self.events.popleft()
             for name, (share, date) in report["positions"].items():
-                self.tally.move(name, (share, date))
+                self.tally.move(name, Position(share, date))
             for name in report["ended"].keys() - self.tally.ended:
                 self._conclude(name, Outcome(*report["ended"][name]))
 

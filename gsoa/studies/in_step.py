@@ -8,21 +8,28 @@ import time
 from collections.abc import Callable, Generator, Mapping
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from gsoa.base.errors import InputError, RunStopped
+from gsoa.base.errors import EXPECTED_ERRORS, RunStopped
 from gsoa.box.runs import run_box_case
 from gsoa.case.box import BoxCase
 from gsoa.case.schema import Case
 from gsoa.forcing.sharing import Pool
-from gsoa.model.resuming import continued
+from gsoa.model.resuming.inheritance import continued
 from gsoa.model.runs import started, using_threads
 from gsoa.model.stopping import STOP
 from gsoa.storage.folder import FolderBusy, RunFolder
 from gsoa.storage.study import Outcome, folder_name
 
 LOCK_PATIENCE_S = 60  # for a job that was cancelled to finish its checkpoint
-Position = tuple[float, str]  # the share of a run that is done, and its date
+
+
+class Position(NamedTuple):
+    share: float  # of a run that is done
+    date: str
+
+
+NOT_BEGUN = Position(-1.0, "")  # it is behind every other, so all cases start before any steps
 Report = Callable[[Mapping[str, Position], Mapping[str, Outcome]], None]
 
 
@@ -31,7 +38,7 @@ def run_in_step(
 ) -> dict[str, Outcome]:
     """Run or resume the cases. After each turn, `report` gets those under way and ended."""
     pool, deadline = Pool() if len(tables) > 1 else None, time.monotonic() + LOCK_PATIENCE_S
-    positions: dict[str, Position] = dict.fromkeys(tables, (-1.0, ""))  # all start before any steps
+    positions = dict.fromkeys(tables, NOT_BEGUN)
     seconds, outcomes = dict.fromkeys(tables, 0.0), dict[str, Outcome]()
     with using_threads(threads) as count, ExitStack() as stack:
         runs = {
@@ -54,29 +61,32 @@ def run_in_step(
             seconds[name] += time.monotonic() - began
             if name in outcomes:
                 del positions[name]
-            report({name: at for name, at in positions.items() if at[0] >= 0}, outcomes)
+            report({name: at for name, at in positions.items() if at is not NOT_BEGUN}, outcomes)
     return outcomes
 
 
 def _outcome_of(error: Exception) -> Outcome:
     if isinstance(error, RunStopped):
         return Outcome("stopped", str(error))
-    if isinstance(error, InputError | OSError | ArithmeticError):
-        return Outcome("failed", str(error))
-    return Outcome("failed", f"{type(error).__name__}: {error}")
+    if isinstance(error, EXPECTED_ERRORS):
+        return Outcome("failed", str(error) or "Out of memory.")
+    fault = f"{type(error).__name__}: {error}"
+    return Outcome("failed", f"a fault in gsoa ({fault}); its run.log has the traceback")
 
 
 def _turns(
     table: dict[str, Any], path: Path, threads: int, pool: Pool | None, deadline: float
 ) -> Generator[Position, None, None]:
+    folder = RunFolder(path)
     while True:
         if STOP.is_set():
             raise RunStopped("A signal stopped the study before this case began.")
         try:
-            if "box" in table:
-                run_box_case(BoxCase.parse(table, "case"), path, overwrite=True)
-            else:
-                yield from _global_turns(Case.parse(table, "case"), RunFolder(path), threads, pool)
+            with folder.logging_faults():
+                if "box" in table:
+                    run_box_case(BoxCase.parse(table, "case"), path, overwrite=True)
+                else:
+                    yield from _global_turns(Case.parse(table, "case"), folder, threads, pool)
             return
         except FolderBusy:
             if time.monotonic() > deadline:
@@ -87,10 +97,11 @@ def _turns(
 def _global_turns(
     case: Case, folder: RunFolder, threads: int, pool: Pool | None
 ) -> Generator[Position, None, None]:
-    with started(continued(case, folder), folder, threads, True, False, False) as driver:
+    case = continued(case, folder)
+    with started(case, folder, threads, resume=True, overwrite=False, shown=False) as driver:
         if driver:
             driver.model.inputs.pool = pool
-            yield driver.clock.progress(driver.now)
+            yield Position(*driver.clock.progress(driver.now))
             with closing(driver.turns()) as turns:
                 for _ in turns:
-                    yield driver.clock.progress(driver.now)
+                    yield Position(*driver.clock.progress(driver.now))

@@ -2,13 +2,13 @@
 
 import math
 import re
-import warnings
 from pathlib import Path
 from typing import Any
 
 from dask.utils import parse_bytes
 
 from gsoa.base.errors import InputError
+from gsoa.base.notices import warn
 from gsoa.case.study import Cluster
 
 WARNING_S = 300  # before the wall time, for a checkpoint
@@ -51,10 +51,9 @@ def _for_sge(options: dict[str, Any]) -> None:
     if environment := options.pop("parallel_environment", None):
         directives.append(f"-pe {environment} {options['cores']}")
     elif options["cores"] != 1 and "-pe " not in asked:
-        warnings.warn(
+        warn(
             f"Grid Engine is asked for one core, not {options['cores']}. Name your site's "
             'parallel_environment in [cluster], such as "smp"; `qconf -spl` lists them.',
-            stacklevel=2,
         )
     if "resource_spec" not in options and not re.search(r"mem|rss|h_data", asked):
         try:

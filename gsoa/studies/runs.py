@@ -1,6 +1,5 @@
 """A study, from its file to its folder."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 from dask.utils import parse_bytes
 
 from gsoa.base.errors import InputError
+from gsoa.base.notices import some, warn
 from gsoa.base.system.progress import say
 from gsoa.base.version import __version__
 from gsoa.case.study import Cluster, Study, load_study
@@ -18,9 +18,10 @@ from gsoa.storage.study import Outcome, StudyResult, folder_name, write_index
 from gsoa.studies.clusters import MOST_JOBS, capacity, local_client, queue_client, scheduler_client
 from gsoa.studies.cohorts import Demand, cohorts
 from gsoa.studies.dispatch import Dispatch
+from gsoa.studies.idle_parameters import idle_parameters
 from gsoa.studies.job_options import job_memory
 from gsoa.studies.members import with_lean_members
-from gsoa.studies.planning import Plan, plan_study
+from gsoa.studies.planning import StudyPlan, plan_study
 from gsoa.studies.queue import JobKeeper
 from gsoa.studies.shelf import SUPERSEDED, set_aside, take_back
 
@@ -95,6 +96,9 @@ def run_study(
     for notice in plan.notices:
         tell(notice)
     _warn_of_earlier_runs(plan, len(loaded.cases))
+    if loaded.ensemble and loaded.ensemble.members.keys() & set(plan.pending):
+        for text in idle_parameters(loaded.ensemble):
+            warn(text)
     if plan.displaced and confirm and not confirm("Set them aside and run the cases again?"):
         raise InputError(
             "Nothing was changed. Repeat the earlier command, or choose another --out."
@@ -131,37 +135,34 @@ def _run_pending(
         elif client is None:
             client = stack.enter_context(queue_client(settings, largest, result.path / ".jobs"))
             keeper = JobKeeper(client.cluster, settings.workers or MOST_JOBS)
-        jobs = keeper and (keeper.most, parse_bytes(job_memory(settings, largest)))
+        if keeper:
+            workers, memory = keeper.most, float(parse_bytes(job_memory(settings, largest)))
+        else:
+            workers, memory = capacity(client)
         work = {name: demand.work for name, demand in demands.items()}
         stack.enter_context(stopping_on_signals())
         dispatch = Dispatch(client, study, result, work, threads, shown)
-        dispatch.run(cohorts(demands, *(jobs or capacity(client))), keeper)
+        dispatch.run(cohorts(demands, workers, memory), keeper)
 
 
-def _some(names: list[str]) -> str:
-    more = len(names) - NAMED_CASES
-    return ", ".join(names[:NAMED_CASES]) + (f" and {more} more" if more > 0 else "")
-
-
-def _warn_of_earlier_runs(plan: Plan, cases: int) -> None:
+def _warn_of_earlier_runs(plan: StudyPlan, cases: int) -> None:
     for release, names in plan.foreign.items():
-        mixed = len(names) < cases or set(names) & set(plan.pending)
-        warnings.warn(
-            f"{'The study mixes releases. ' if mixed else ''}What gsoa {release} computed is kept, "
-            f"though its results differ from those of {__version__}: {_some(names)}. Choose "
-            "another --out to run every case with this release.",
-            stacklevel=3,
+        is_mixed = len(names) < cases or set(names) & set(plan.pending)
+        opening = "The study mixes releases. " if is_mixed else ""
+        warn(
+            f"{opening}What gsoa {release} computed is kept, though its results differ from those "
+            f"of {__version__}: {some(names, NAMED_CASES)}. Choose another --out to run every case "
+            "with this release."
         )
     if plan.displaced:
-        warnings.warn(
-            f"Finished runs no longer match their cases: {_some(plan.displaced)}. In the first, "
-            f"{plan.changed[plan.displaced[0]]}. They move to {SUPERSEDED}/, and are taken back "
-            "when a case matches them again.",
-            stacklevel=3,
+        warn(
+            f"Finished runs no longer match their cases: {some(plan.displaced, NAMED_CASES)}. In "
+            f"the first, {plan.changed[plan.displaced[0]]}. They move to {SUPERSEDED}/, and are "
+            "taken back when a case matches them again."
         )
 
 
-def _arrange(plan: Plan, study: Path, tell: Callable[[str], None]) -> None:
+def _arrange(plan: StudyPlan, study: Path, tell: Callable[[str], None]) -> None:
     """Set aside the runs that no longer count, and give each case the run that matches it."""
     moved = {}
     for name in dict.fromkeys([*plan.changed, *plan.found]):

@@ -62,11 +62,12 @@ def run_cohort(
             nonlocal last
             if time.monotonic() - last > REPORT_EVERY_S:
                 last = time.monotonic()
+                reached = {name: tuple(position) for name, position in positions.items()}
                 # A stopped case may yet go on in another worker.
                 ended = {
                     n: (o.status, o.note) for n, o in outcomes.items() if o.status != "stopped"
                 }
-                worker.log_event(topic, {"positions": dict(positions), "ended": ended})
+                worker.log_event(topic, {"positions": reached, "ended": ended})
 
         return run_in_step(tables, study, threads or worker.state.nthreads, report)
     finally:

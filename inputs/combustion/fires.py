@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from combustion.places import LAT, LON, PIXELS, country_map, covered_area, on_cells, state_map
-from combustion.published import EPA, PUBLISHED, TG_PER_GG, shares, through_the_year
+from combustion.published import EPA, PUBLISHED, TG_PER_GG, shares, spread_over_months
 
 # How much a class of land burns, relative to savanna. These are chosen.
 WOODED = {"woody_savanna": 1, "evergreen_needle": 0.7, "deciduous_needle": 0.7}
@@ -63,7 +63,7 @@ def _regional_burning() -> np.ndarray:
         south, north, west, east = region["box"]
         inside = (south < LAT) & (north > LAT) & (west < LON) & (east > LON)
         per_fuel = region["tg"] / _fuel()[inside].sum()
-        result += through_the_year(_months_of_region(region), per_fuel * inside)
+        result += spread_over_months(_months_of_region(region), per_fuel * inside)
     return result
 
 
@@ -83,7 +83,9 @@ def _country(code: str) -> np.ndarray:
     # Land outside every box, or out of season, burns a little: a tenth of the country's mean.
     burning = _regional_burning()
     weights = on_cells(fuel * (burning + 0.1 * burning[:, inside].mean()))
-    return through_the_year(_months_of_country(code), weights / weights.sum((1, 2), keepdims=True))
+    return spread_over_months(
+        _months_of_country(code), weights / weights.sum((1, 2), keepdims=True)
+    )
 
 
 def _united_states() -> np.ndarray:

@@ -8,7 +8,7 @@ from cover import LATITUDE
 
 from combustion.people import people_by_country, settlements
 from combustion.places import countries, country_map, covered_area, on_cells, towns
-from combustion.published import EPA, PUBLISHED, TG_PER_GG, ceds, shares, through_the_year
+from combustion.published import EPA, PUBLISHED, TG_PER_GG, ceds, shares, spread_over_months
 
 SOVIET = "RU UA BY MD EE LV LT GE AM AZ KZ UZ TM KG TJ"
 REGION_OF_COUNTRY = {"CN": "China", "IN": "India", "US": "United States", "CA": "Canada"}
@@ -70,10 +70,10 @@ def fossil_oc(global_tg: float) -> np.ndarray:
     held, rest = _us_fossil_oc(), np.zeros(LAND_CELLS.shape)
     for code, amounts in _fossil_by_country("OC_fossil", RURAL_SHARE_OF_FOSSIL):
         if region_of(code) == "Europe":
-            held += through_the_year(EVEN, amounts)
+            held += spread_over_months(EVEN, amounts)
         elif code != "US":
             rest += amounts
-    return _filled_up("OC_fossil", held, through_the_year(EVEN, rest), global_tg)
+    return _filled_up("OC_fossil", held, spread_over_months(EVEN, rest), global_tg)
 
 
 def _us_fossil_oc() -> np.ndarray:
@@ -84,8 +84,8 @@ def _us_fossil_oc() -> np.ndarray:
     steady += gg["waste_and_crop_burning"] * _fossil_pattern("US", rural_share=1)
     fields = shares(on_cells(covered_area(crop=1, mosaic=0.5) * (country_map() == "US")))
     summer = shares(MONTH_DAYS * (1 - FARMS_SUMMER_SWING * MIDWINTER))
-    farms = through_the_year(summer, gg["farms"] * fields)
-    return TG_PER_GG * (through_the_year(EVEN, steady) + farms)
+    farms = spread_over_months(summer, gg["farms"] * fields)
+    return TG_PER_GG * (spread_over_months(EVEN, steady) + farms)
 
 
 def _us_biofuel() -> np.ndarray:
@@ -94,7 +94,7 @@ def _us_biofuel() -> np.ndarray:
         own = american.where(np.isin(american.state, group["codes"].split()))
         pattern += group["small_combustion"] * shares(on_cells(settlements(own)))
     amounts = TG_PER_GG * EPA["gg_of_oc"]["residential"] * shares(pattern)
-    return through_the_year(shares(EPA["residential_percent_by_month"]), amounts)
+    return spread_over_months(shares(EPA["residential_percent_by_month"]), amounts)
 
 
 def _heating_season() -> np.ndarray:
@@ -117,8 +117,8 @@ def _biofuel_outside_the_us() -> tuple[np.ndarray, np.ndarray]:
         elif code != "US":
             heating += amounts
     european_months = shares(MONTH_DAYS * PUBLISHED["tno"]["residential_months"])
-    rest = through_the_year(EVEN, cooking) + _heating_season() * heating
-    return through_the_year(european_months, europe), rest
+    rest = spread_over_months(EVEN, cooking) + _heating_season() * heating
+    return spread_over_months(european_months, europe), rest
 
 
 def biofuel() -> np.ndarray:

@@ -16,7 +16,7 @@ def shares(weights: np.ndarray | Sequence[float]) -> np.ndarray:
     return np.asarray(weights, float) / np.sum(weights)
 
 
-def through_the_year(by_month: np.ndarray, amounts: np.ndarray) -> np.ndarray:
+def spread_over_months(by_month: np.ndarray, amounts: np.ndarray) -> np.ndarray:
     """A map's amounts on (month, lat, lon), given each month's share."""
     return by_month[:, None, None] * amounts
 

@@ -13,7 +13,7 @@ from gsoa.forcing.inputs import BadInputs
 from gsoa.grid.horizontal import model_cells
 from gsoa.grid.sun import Sun
 from gsoa.grid.vertical import model_layers
-from gsoa.model.preflight.cautions import cautions
+from gsoa.model.preflight.input_warnings import input_warnings
 
 CELLS, GLOBE = model_cells("4x5"), 4e-12 * np.pi * EARTH_RADIUS**2
 COARSE = {"lat": np.arange(-60.0, 90, 60), "lon": np.arange(45.0, 360, 90)}
@@ -175,7 +175,7 @@ def test_a_year_that_replaces_fires_without_need_gets_a_warning(tmp_path):
     gfed(tmp_path, 2019, 7)
     case = from_catalog({"name": "hemco", "year": 2019}, tmp_path, datetime(2021, 7, 1))
     model = SimpleNamespace(inputs=opened(case, inventories=[("OC", "fire")]))
-    assert "`year` replaces OC.fire too" in "".join(cautions(model))
+    assert "`year` replaces OC.fire too" in "".join(input_warnings(model))
 
 
 def test_fires_take_their_climatology_before_their_first_year(tmp_path):

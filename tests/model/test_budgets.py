@@ -4,9 +4,11 @@ import xarray as xr
 from support import START, differing, only, run, short_case
 
 import gsoa
+from gsoa.base.periods import days_of
 from gsoa.case.schema import Processes
 from gsoa.mechanisms.load import builtin_mechanisms
-from gsoa.storage.summary import period_days, summarise
+from gsoa.storage.budgets.summing_up import budget_of
+from gsoa.storage.netcdf import time_bounds
 
 PROCESSES = list(Processes.model_fields)
 LEAN = {"variables": ["air_density"]}
@@ -54,7 +56,7 @@ def test_the_budget_closes_with_each_process_alone_and_each_off(name, alone, spu
 def test_a_term_that_is_wrong_shows_in_the_closure(two_months):
     budget = two_months.budget.copy()
     budget["dry_deposition"] = budget["dry_deposition"] * 1.001
-    assert two_months.summary["closure"] < 1e-12 < 1e-5 < summarise(budget)["closure"]
+    assert two_months.summary["closure"] < 1e-12 < 1e-5 < budget_of(budget).closure
 
 
 def test_emission_alone_gives_the_inventory_times_the_split(tmp_path):
@@ -82,7 +84,7 @@ def test_fields_agree_with_the_budget(two_months):
         * fields["area"]
     ).sum(["lat", "lon"])
     totals = (
-        maps.weighted(xr.DataArray(period_days(fields), dims="time"))
+        maps.weighted(xr.DataArray(days_of(time_bounds(fields)), dims="time"))
         .mean("time")
         .sel(component="OA")
         / 1e9
@@ -115,7 +117,7 @@ def test_hourly_daily_and_monthly_output_give_one_mean(tmp_path):
         )
         fields = run(case, tmp_path / frequency).fields
         assert fields.sizes["time"] == {"hourly": 9, "daily": 2, "monthly": 1}[frequency]
-        means.append(np.average(fields["OA"], axis=0, weights=period_days(fields)))
+        means.append(np.average(fields["OA"], axis=0, weights=days_of(time_bounds(fields))))
     assert np.allclose(means[0], means[2], rtol=1e-5, atol=1e-20)
     assert np.allclose(means[1], means[2], rtol=1e-5, atol=1e-20)
 

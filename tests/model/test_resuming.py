@@ -15,7 +15,7 @@ import gsoa
 from gsoa.base.system.contents import BLOCK_BYTES, BLOCKS, mark_of
 from gsoa.forcing import catalog
 from gsoa.mechanisms import load
-from gsoa.model import identity
+from gsoa.model import identification
 
 OWN_INPUTS = """mechanism = "radon"
 [time]
@@ -153,7 +153,7 @@ def test_an_edit_is_found_though_size_and_time_are_kept(project):
 
 
 def test_a_file_that_is_only_sampled_is_not_taken_on_trust(tmp_path, monkeypatch):
-    monkeypatch.setattr(identity, "WHOLE_BYTES", 0)
+    monkeypatch.setattr(identification, "WHOLE_BYTES", 0)
     path, lat, lon = tmp_path / "fine.nc", np.arange(-89.5, 90), np.arange(0.5, 360)
     entry = saved(gridded(1e-20, "kg m-2 s-1", lat, lon), path)
     assert (path.stat().st_size > BLOCKS * BLOCK_BYTES, mark_of(path, False).whole) == (True, "")

@@ -14,7 +14,7 @@ from gsoa.base.system.cores import granted_cores
 from gsoa.model.assembly import Model
 from gsoa.model.initial import first_state
 from gsoa.processes.process import Process
-from gsoa.storage.terms import ADVECTED, BURDENS, TERMS, residual
+from gsoa.storage.budgets.terms import ADVECTED, BURDENS, TERMS, residual
 
 # Between them, these cases must have every process.
 CASES = (

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from gsoa.storage.summary import spinup_state
+from gsoa.storage.budgets.spinup import spin_up_of
+from gsoa.storage.folder import RunFolder
 
 
 def budget(months, filling_days):
@@ -22,14 +23,18 @@ def budget(months, filling_days):
     [(1, 5, []), (1, 60, ["X"]), (12, 5, []), (12, 20, ["X"]), (24, 60, ["X"]), (36, 60, [])],
 )
 def test_drift_is_told_from_the_seasons(months, filling_days, drifting, tmp_path):
-    assert spinup_state(budget(months, filling_days), tmp_path / "none")["drifting"] == drifting
+    assert spin_up_of(budget(months, filling_days), RunFolder(tmp_path)).drifting == drifting
 
 
 def test_clean_air_is_noted_until_a_year_has_passed(tmp_path):
     case, steady = tmp_path / "case.toml", budget(24, 1)
     case.write_text("[time]\nspinup_days = 31\n")
-    assert "from clean air 31 days before" in spinup_state(steady, case)["notes"][0]
-    second_year = spinup_state(steady, case, np.datetime64("2002-01-01"))
+    assert "from clean air 31 days before" in spin_up_of(steady, RunFolder(tmp_path)).notes[0]
+    second_year = spin_up_of(steady, RunFolder(tmp_path), np.datetime64("2002-01-01"))._asdict()
     assert (second_year["clean_air_days"], second_year["notes"]) == (396, [])
     case.write_text('[time]\nspinup_days = 0\n[initial]\nrestart = "earlier"\n')
-    assert spinup_state(steady, case) == {"clean_air_days": None, "drifting": [], "notes": []}
+    assert spin_up_of(steady, RunFolder(tmp_path))._asdict() == {
+        "clean_air_days": None,
+        "drifting": [],
+        "notes": [],
+    }

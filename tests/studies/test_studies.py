@@ -18,7 +18,7 @@ from support import GSOA, ROOT, differing, gridded, refusal, run, saved, wait_fo
 import gsoa
 from gsoa.case.study import load_study
 from gsoa.cli import prompt
-from gsoa.model import identity
+from gsoa.model import identification
 from gsoa.storage.study import folder_name
 from gsoa.studies.planning import plan_study
 
@@ -129,7 +129,7 @@ def test_nothing_finished_is_computed_twice(client, tmp_path):
 
 
 def test_a_scenario_is_not_taken_for_the_large_file_that_it_was_made_of(tmp_path, monkeypatch):
-    monkeypatch.setattr(identity, "WHOLE_BYTES", 0)
+    monkeypatch.setattr(identification, "WHOLE_BYTES", 0)
 
     def study(name, path):
         own = f'"emissions.Rn222.soil" = {{ path = "{path}", variable = "X" }}'

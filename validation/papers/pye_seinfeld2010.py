@@ -7,7 +7,7 @@ from pages import printed, text
 
 from gsoa.analysis.plots.drawing import GROUP_COLOURS, PALETTE
 from gsoa.base.compounds import COMPOUNDS
-from gsoa.storage.summary import DAYS_PER_YEAR
+from gsoa.storage.budgets.summing_up import DAYS_PER_YEAR
 from papers import cases, pye_seinfeld2010_maps
 from papers.pye_seinfeld2010_maps import PAGE, SOURCES, ivoc_factor
 from papers.sheets import blank_sheet, legend, same_order, same_signs, signed, whole

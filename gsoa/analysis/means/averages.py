@@ -1,20 +1,20 @@
 """The public means. Each takes a run and a variable, and returns a DataArray in memory."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import xarray as xr
 
-from gsoa.analysis.means.selection import Selection, Variable, select
-from gsoa.analysis.means.vertical import Level, at_level, on_pressures, pressure_hpa
+from gsoa.analysis.means.chosen_variable import ChosenVariable, RunOrArray, VariableChoice, select
+from gsoa.analysis.means.levels import Level, at_level, on_pressures, pressure_hpa
+from gsoa.base.periods import PeriodChoice
 from gsoa.grid.regions import Region, RegionChoice, find_region
 
 
 def time_mean(
-    run: Any,
-    variable: Variable = "OA",
+    run: RunOrArray,
+    variable: VariableChoice = "OA",
     *,
-    period: str | int | None = None,
+    period: PeriodChoice | None = None,
     by: str | None = None,
     level: Level | None = None,
     component: str | None = None,
@@ -47,12 +47,12 @@ def time_mean(
 
 
 def regional_mean(
-    run: Any,
-    variable: Variable = "OA",
+    run: RunOrArray,
+    variable: VariableChoice = "OA",
     *,
     region: RegionChoice | None = None,
     box: Sequence[float] | None = None,
-    period: str | int | None = None,
+    period: PeriodChoice | None = None,
     by: str | None = None,
     level: Level | None = None,
     component: str | None = None,
@@ -75,12 +75,12 @@ def regional_mean(
 
 
 def mean_profile(
-    run: Any,
-    variable: Variable = "OA",
+    run: RunOrArray,
+    variable: VariableChoice = "OA",
     *,
     region: RegionChoice | None = None,
     box: Sequence[float] | None = None,
-    period: str | int | None = None,
+    period: PeriodChoice | None = None,
     by: str | None = None,
 ) -> xr.DataArray:
     """The regional mean in each layer, with the layer's mean `pressure` in hPa as a coordinate.
@@ -93,7 +93,9 @@ def mean_profile(
     return profile_of(select(run, variable).during(period), find_region(region, box), by).computed()
 
 
-def profile_of(chosen: Selection, region: Region | None, by: str | None = None) -> Selection:
+def profile_of(
+    chosen: ChosenVariable, region: Region | None, by: str | None = None
+) -> ChosenVariable:
     pressure = chosen.holding(pressure_hpa(chosen)).mean(by).over(region).values
     profile = chosen.mean(by).over(region)
     pressure = pressure.reset_coords(drop=True).drop_attrs(deep=False).assign_attrs(units="hPa")
@@ -101,11 +103,11 @@ def profile_of(chosen: Selection, region: Region | None, by: str | None = None) 
 
 
 def on_pressure_levels(
-    run: Any,
-    variable: Variable = "OA",
+    run: RunOrArray,
+    variable: VariableChoice = "OA",
     pressures: Sequence[float] = (925, 850, 700, 500, 300, 200),
     *,
-    period: str | int | None = None,
+    period: PeriodChoice | None = None,
     by: str | None = None,
 ) -> xr.DataArray:
     """The mean in time on pressure levels, which is NaN where a level is below the ground.

@@ -1,16 +1,15 @@
 """Plots of the budget, split into the components of OA."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from os import PathLike
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from gsoa.analysis.budgets.selection import budget
-from gsoa.analysis.collection import collect
-from gsoa.analysis.differences import cautions
-from gsoa.analysis.means.periods import chosen_records, describe_period
-from gsoa.analysis.means.selection import opened, run_name
+from gsoa.analysis.budgets.choice import BudgetChoice
+from gsoa.analysis.likeness import unlikenesses
+from gsoa.analysis.named_runs import RunsChoice, open_runs
 from gsoa.analysis.plots.drawing import (
     add_notes,
     amount,
@@ -24,29 +23,32 @@ from gsoa.analysis.plots.drawing import (
     tidy,
 )
 from gsoa.base.errors import InputError
+from gsoa.base.periods import PeriodChoice, days_of, describe_period
 from gsoa.grid.regions import RegionChoice
-from gsoa.storage.result import Result
-from gsoa.storage.summary import period_days
+from gsoa.storage.budgets.summary import Budget, units_of
+from gsoa.storage.netcdf import time_bounds
+from gsoa.storage.result import Result, RunLike, as_global, name_of
 
 FEWEST_MONTHS = 4  # for monthly means to show how the burden moves
 ADDITIVE = ("net_source", "burden", "wet_deposition", "dry_deposition")
 
 
-def _parts(result: Result, summary: dict[str, Any], quantity: str) -> dict[str, float | None]:
-    """Of each component of OA, or of each species where there is no OA."""
+def _components(result: Result, budget: Budget, quantity: str) -> dict[str, float]:
+    """One figure of each component of OA, or of each species where there is no OA."""
+    names = budget.untagged_species
     if components := result.budget.attrs["components"].split():
-        filled = (name for name in components if result.budget["member"].sel(group=name).any())
-        return {name: summary["groups"][name][quantity] for name in filled}
-    return {name: row[quantity] for name, row in summary["species"].items() if "__" not in name}
+        names = [name for name in components if result.budget["member"].sel(group=name).any()]
+    figures = budget.column(quantity)
+    return {name: figures[name] for name in names}
 
 
-def _lacking(result: Result, summary: dict[str, Any], quantity: str) -> InputError:
-    reasons = " ".join(summary.get("missing", []))
+def _lacking(result: Result, budget: Budget, quantity: str) -> InputError:
+    reasons = " ".join(budget.missing)
     return InputError(f"{result.path} does not give the {label(quantity)} there. {reasons}")
 
 
 def seasonal_cycle(
-    run: Any,
+    run: RunLike,
     *,
     region: RegionChoice | None = None,
     box: Sequence[float] | None = None,
@@ -62,16 +64,16 @@ def seasonal_cycle(
     run, region, box, ax
         As in `surface_map`.
     """
-    result = opened(run)
-    whole = budget(result, region=region, box=box, by="month")
-    names = list(_parts(result, whole, "burden"))
+    result = as_global(run)
+    whole = BudgetChoice.parse(region=region, box=box, by="month").budget(result)
+    names, bounds = list(_components(result, whole, "burden")), time_bounds(result.budget)
     means, starts, ends = (
-        np.array([[*_parts(result, month, kind).values()] for month in whole["by"].values()], float)
+        np.array([[*_components(result, month, kind).values()] for month in whole.parts.values()])
         for kind in ("burden", "burden_start", "burden_end")
     )
     if np.isnan(means).any():
         raise _lacking(result, whole, "burden")
-    ax, times = axes_or_new(ax), edges(result.budget["time_bounds"].to_numpy())
+    ax, times = axes_or_new(ax), edges(bounds)
     is_short = len(means) < FEWEST_MONTHS and not np.isnan(ends).any()
     burdens = np.vstack([starts[:1], ends] if is_short else [means, means[-1:]])
     ax.stackplot(
@@ -88,19 +90,18 @@ def seasonal_cycle(
         ax.hlines(total, times[:-1], times[1:], "black", "dashed", label="mean", linewidth=1)
     date_axis(ax, times)
     ax.set(ylabel="Burden (Tg)", ylim=(0, None))
-    mean = amount(float(np.average(total, weights=period_days(result.budget))), "Tg")
-    details = [plain(run_name(result)), describe_period(result.budget), f"mean {mean}"]
-    set_title(
-        ax, f"Burden, {plain(whole['region'])}" if whole["region"] else "Global burden", details
-    )
+    mean = amount(float(np.average(total, weights=days_of(bounds))), "Tg")
+    details = [plain(name_of(result)), describe_period(bounds), f"mean {mean}"]
+    title = f"Burden, {plain(whole.place_text)}" if whole.place_text else "Global burden"
+    set_title(ax, title, details)
     return tidy(ax, legend=True)
 
 
 def composition(
-    runs: Any,
+    runs: RunsChoice,
     quantity: str = "net_source",
     *,
-    period: str | int | None = None,
+    period: PeriodChoice | None = None,
     region: RegionChoice | None = None,
     box: Sequence[float] | None = None,
     ax: Axes | None = None,
@@ -120,30 +121,28 @@ def composition(
         raise InputError(
             f"{quantity!r} does not add up over components. Choose from: {', '.join(ADDITIVE)}."
         )
-    if isinstance(runs, list | tuple):
-        runs = collect(runs)[0]
-    named = runs if isinstance(runs, Mapping) else {"": runs}
-    results, bars = {str(name): opened(run) for name, run in named.items()}, []
-    details = [plain(run_name(results[""]))] if "" in results else []
+    choice = BudgetChoice.parse(period=period, region=region, box=box)
+    results, bars = open_runs(runs, as_global), []
+    is_single = isinstance(runs, str | PathLike) and len(results) == 1
+    details = [plain(results.reference)] if is_single else []
     for result in results.values():
-        summary = budget(result, period=period, region=region, box=box)
-        bars.append(_parts(result, summary, quantity))
-        if None in bars[-1].values():
-            raise _lacking(result, summary, quantity)
-        months = result.budget.isel(time=chosen_records(result.budget, period, None))
-        details += [describe_period(months), plain(summary.get("region") or "")]
+        budget, bounds = choice.budget(result), time_bounds(result.budget)
+        bars.append(_components(result, budget, quantity))
+        if np.isnan(list(bars[-1].values())).any():
+            raise _lacking(result, budget, quantity)
+        details += [describe_period(bounds[choice.period.mask(bounds)]), plain(budget.place_text)]
     ax = axes_or_new(ax, (7.2, 1.8 + 0.35 * len(results)))
     _stack(ax, bars)
-    ax.set_yticks(range(len(results)), [plain(name) for name in results])
+    ax.set_yticks(range(len(results)), [""] if is_single else [plain(name) for name in results])
     title = label(quantity.capitalize())
-    ax.set_xlabel(label(title, "Tg" if quantity == "burden" else "Tg/yr"))
+    ax.set_xlabel(label(title, units_of(quantity)))
     set_title(ax, f"{title} by component", dict.fromkeys(details))
-    add_notes(ax, cautions(results))
+    add_notes(ax, unlikenesses(results))
     return tidy(ax, legend=True)
 
 
-def _stack(ax: Axes, bars: list[dict[str, Any]]) -> None:
-    """Losses stack to the left of zero: within a region, POA may evaporate more than it forms."""
+def _stack(ax: Axes, bars: list[dict[str, float]]) -> None:
+    """Draw the bars. Losses stack to the left, as where more POA evaporates than forms."""
     seen: dict[str, str] = {}
     for row, parts in enumerate(bars):
         ends = {True: 0.0, False: 0.0}

@@ -16,6 +16,7 @@ from gsoa.analysis.plots.drawing import (
     tidy,
 )
 from gsoa.base.errors import InputError, suggest
+from gsoa.base.periods import GROUPINGS
 
 MOST_BARS = 30
 
@@ -48,8 +49,8 @@ def sensitivities(
     ):
         if name not in known:
             raise InputError(f"The comparison has no {name!r}. {suggest(name, map(str, known))}")
-    for dim in {"year", "month"} & set(comparison.dims):
-        raise InputError(f"The comparison is split by {dim}. Choose one with .sel({dim}=...).")
+    if by := next((dim for dim in GROUPINGS if dim in comparison.dims), None):
+        raise InputError(f"The comparison is split by {by}. Choose one with .sel({by}=...).")
     reference = comparison.attrs["reference"]
     change = (
         comparison[f"{quantity}_change"].sel(group=group).drop_sel(case=reference).dropna("case")

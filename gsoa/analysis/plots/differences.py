@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gsoa.analysis.means.periods import Months
-from gsoa.analysis.means.selection import Selection, select_each
-from gsoa.analysis.means.vertical import Level
+from gsoa.analysis.means.chosen_variable import ChosenVariable, RunOrArray, select_each
+from gsoa.analysis.means.levels import Level
 from gsoa.analysis.plots.drawing import (
     NOTE_COLOUR,
     amount,
@@ -22,6 +21,7 @@ from gsoa.analysis.plots.panels import Panel, map_of, section_of
 from gsoa.analysis.plots.scales import Colours, Limits, even_about_zero, shading
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
+from gsoa.base.periods import MonthChoice, PeriodChoice
 from gsoa.grid.regions import RegionChoice, find_region
 
 P = TypeVar("P", bound=Panel)
@@ -30,12 +30,12 @@ RESTRICTED_PERCENTILES = (5, 95)
 
 
 def difference_map(
-    run: Any,
-    reference: Any,
+    run: RunOrArray,
+    reference: RunOrArray,
     variable: str = "OA",
     *,
-    period: str | int | None = None,
-    month: Months | None = None,
+    period: PeriodChoice | None = None,
+    month: MonthChoice | None = None,
     level: Level | None = None,
     component: str | None = None,
     region: RegionChoice | None = None,
@@ -60,12 +60,12 @@ def difference_map(
 
 
 def compare_maps(
-    run: Any,
-    reference: Any,
+    run: RunOrArray,
+    reference: RunOrArray,
     variable: str = "OA",
     *,
-    period: str | int | None = None,
-    month: Months | None = None,
+    period: PeriodChoice | None = None,
+    month: MonthChoice | None = None,
     level: Level | None = None,
     component: str | None = None,
     region: RegionChoice | None = None,
@@ -92,12 +92,12 @@ def compare_maps(
 
 
 def compare_zonal_means(
-    run: Any,
-    reference: Any,
+    run: RunOrArray,
+    reference: RunOrArray,
     variable: str = "OA",
     *,
-    period: str | int | None = None,
-    month: Months | None = None,
+    period: PeriodChoice | None = None,
+    month: MonthChoice | None = None,
     region: RegionChoice | None = None,
     box: Sequence[float] | None = None,
     limits: Limits | None = None,
@@ -117,8 +117,13 @@ def compare_zonal_means(
 
 
 def _pair(
-    run: Any, reference: Any, variable: str, component: str | None, period: Any, month: Any
-) -> tuple[list[Selection], list[str]]:
+    run: RunOrArray,
+    reference: RunOrArray,
+    variable: str,
+    component: str | None,
+    period: PeriodChoice | None,
+    month: MonthChoice | None,
+) -> tuple[list[ChosenVariable], list[str]]:
     if isinstance(variable, xr.DataArray):
         raise InputError("One array cannot stand for two runs. Give an array in place of each run.")
     chosen, notes = select_each([run, reference], variable, component)

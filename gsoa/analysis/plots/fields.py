@@ -1,25 +1,25 @@
 """Maps and zonal means of one run."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import xarray as xr
 from matplotlib.axes import Axes
 
-from gsoa.analysis.means.periods import Months
-from gsoa.analysis.means.selection import Variable, opened, select
-from gsoa.analysis.means.vertical import Level
+from gsoa.analysis.means.chosen_variable import RunOrArray, VariableChoice, select
+from gsoa.analysis.means.levels import Level
 from gsoa.analysis.plots.panels import map_of, section_of
 from gsoa.analysis.plots.scales import Colours, Limits
+from gsoa.base.periods import MonthChoice, PeriodChoice
 from gsoa.grid.regions import RegionChoice, find_region
+from gsoa.storage.result import as_global
 
 
 def surface_map(
-    run: Any,
-    variable: Variable = "OA",
+    run: RunOrArray,
+    variable: VariableChoice = "OA",
     *,
-    period: str | int | None = None,
-    month: Months | None = None,
+    period: PeriodChoice | None = None,
+    month: MonthChoice | None = None,
     level: Level | None = None,
     component: str | None = None,
     region: RegionChoice | None = None,
@@ -61,11 +61,11 @@ def surface_map(
 
 
 def column_map(
-    run: Any,
-    variable: Variable = "OA",
+    run: RunOrArray,
+    variable: VariableChoice = "OA",
     *,
-    period: str | int | None = None,
-    month: Months | None = None,
+    period: PeriodChoice | None = None,
+    month: MonthChoice | None = None,
     region: RegionChoice | None = None,
     box: Sequence[float] | None = None,
     limits: Limits | None = None,
@@ -81,7 +81,7 @@ def column_map(
     """
     component = None
     if isinstance(variable, str) and not isinstance(run, xr.DataArray):
-        run = opened(run)
+        run = as_global(run)
         if variable not in run.fields and "column_burden" in run.fields:
             variable, component = "column_burden", variable  # the run wrote only the columns
     chosen = select(run, variable, component).during(period, month)
@@ -89,11 +89,11 @@ def column_map(
 
 
 def zonal_mean(
-    run: Any,
-    variable: Variable = "OA",
+    run: RunOrArray,
+    variable: VariableChoice = "OA",
     *,
-    period: str | int | None = None,
-    month: Months | None = None,
+    period: PeriodChoice | None = None,
+    month: MonthChoice | None = None,
     region: RegionChoice | None = None,
     box: Sequence[float] | None = None,
     limits: Limits | None = None,

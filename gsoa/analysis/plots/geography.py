@@ -11,7 +11,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from gsoa.analysis.plots.drawing import edges, latitude_text
 from gsoa.base.arrays import Array
 from gsoa.forcing.listed import SAMPLE_FOLDER
-from gsoa.grid.regions import Bounds, Region
+from gsoa.grid.boxes import Bounds
+from gsoa.grid.regions import Region
 
 GLOBE = Bounds(-90, 90, -180, 180)
 MARGIN = 5.0  # degrees around a region

@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from gsoa.analysis.means.selection import Selection
-from gsoa.analysis.means.vertical import PA_PER_HPA, Level, at_level
+from gsoa.analysis.means.chosen_variable import ChosenVariable
+from gsoa.analysis.means.levels import PA_PER_HPA, Level, at_level
 from gsoa.analysis.plots.drawing import (
     SHOWN_UNITS,
     add_notes,
@@ -28,8 +28,9 @@ from gsoa.analysis.plots.geography import GLOBE, TURNS, WIDEST, around, frame_ma
 from gsoa.analysis.plots.scales import Colours, Limits, Shading, colour_bar, shading
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
+from gsoa.grid.boxes import Bounds
 from gsoa.grid.horizontal import Cells, bounds_from_edges
-from gsoa.grid.regions import Bounds, Region
+from gsoa.grid.regions import Region
 from gsoa.grid.regrid import latitude_overlap, regridder
 from gsoa.grid.vertical import REFERENCE_PRESSURE
 
@@ -201,7 +202,7 @@ class Section(Panel):
         return shaded
 
 
-def _numbers(chosen: Selection, *dims: str) -> dict[str, Any]:
+def _numbers(chosen: ChosenVariable, *dims: str) -> dict[str, Any]:
     """What every panel takes from a selection, in the units that are shown."""
     values = chosen.values
     values = values.squeeze([d for d in values.dims if d not in dims and values.sizes[d] == 1])
@@ -215,13 +216,13 @@ def _numbers(chosen: Selection, *dims: str) -> dict[str, Any]:
     return {"values": numbers, "name": chosen.name, "units": units, "described": described}
 
 
-def map_of(chosen: Selection, level: Level | None, region: Region | None) -> Map:
+def map_of(chosen: ChosenVariable, level: Level | None, region: Region | None) -> Map:
     chosen = at_level(chosen, level).mean()
     cells, area = chosen.cells, chosen.area(region)
     return Map(**_numbers(chosen, "lat", "lon"), weights=area, region=region, cells=cells)
 
 
-def section_of(chosen: Selection, region: Region | None) -> Section:
+def section_of(chosen: ChosenVariable, region: Region | None) -> Section:
     """The layers are placed for a surface pressure of 1000 hPa."""
     vertical = next((dim for dim in ("lev", "pressure") if dim in chosen.values.dims), None)
     if vertical is None or "lat" not in chosen.values.dims:

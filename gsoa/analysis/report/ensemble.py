@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import xarray as xr
 
@@ -14,15 +13,20 @@ from gsoa.analysis.report.run import main_variable
 from gsoa.analysis.uncertainty.attribute import attribute
 from gsoa.analysis.uncertainty.constrain import KEPT
 from gsoa.analysis.uncertainty.members import open_members
-from gsoa.analysis.uncertainty.tables import attribution_tables, constraint_tables, skill_text
+from gsoa.analysis.uncertainty.tables import (
+    attribution_tables,
+    cautions_of,
+    constraint_tables,
+    skill_sentence,
+)
 from gsoa.base.errors import InputError
 from gsoa.base.tables import Table
-from gsoa.storage.result import BoxResult, load
+from gsoa.storage.result import BoxResult, Run, load
 from gsoa.storage.study import StudyResult
 
 
-def ensemble_sections(result: StudyResult, reference: Any) -> Iterator[Section]:
-    """`reference` is the result of any case."""
+def ensemble_sections(result: StudyResult, reference: Run) -> Iterator[Section]:
+    """Describe the ensemble. The `reference` is any case, and tells what kind of run it is."""
     study, group, is_box = result.path, main_variable(reference), isinstance(reference, BoxResult)
     yield Section("The ensemble", _design(result))
     for quantity in ("mean",) if is_box else ("net_source", "burden"):
@@ -48,13 +52,15 @@ def ensemble_sections(result: StudyResult, reference: Any) -> Iterator[Section]:
 def _design(study: StudyResult) -> list[str]:
     assert study.ensemble
     ranges, members = study.ensemble.ranges, study.ensemble.members
-    rows = [[key, own.label or "", own.spacing, own.low, own.high] for key, own in ranges.items()]
+    rows = [
+        [key, span.label or "", span.spacing, span.low, span.high] for key, span in ranges.items()
+    ]
     spans = Table("", ["key", "", "spacing", "low", "high"], rows, text_columns=3)
     rows = [
         [name, study.cases[name].status, study.cases[name].note, *values.values()]
         for name, values in members.items()
     ]
-    header = ["member", "status", "", *(own.label or key for key, own in ranges.items())]
+    header = ["member", "status", "", *(span.label or key for key, span in ranges.items())]
     done = sum(study.cases[name].status == "done" for name in members)
     return [
         paragraph(f"{done} of its {len(members)} members are done."),
@@ -68,8 +74,8 @@ def _size(data: xr.Dataset) -> tuple[float, float]:
 
 
 def _skill(data: xr.Dataset) -> list[str]:
-    skill, *cautions = skill_text(data).splitlines()
-    return [paragraph(skill), *(paragraph(text, "notice") for text in cautions)]
+    notices = [paragraph(text, "notice") for text in cautions_of(data)]
+    return [paragraph(skill_sentence(data)), *notices]
 
 
 def _constraint(study: Path) -> list[str]:

@@ -3,7 +3,7 @@
 from html import escape
 from pathlib import Path
 
-from gsoa.analysis.collection import collect
+from gsoa.analysis.named_runs import open_runs
 from gsoa.analysis.report.ensemble import ensemble_sections
 from gsoa.analysis.report.markup import Section, paragraph, tables, with_contents
 from gsoa.analysis.report.run import box_sections, flow_sections, state_sections
@@ -12,7 +12,8 @@ from gsoa.base.errors import InputError
 from gsoa.base.system.files import make_folder, write_text
 from gsoa.base.tables import Table
 from gsoa.base.version import __version__
-from gsoa.storage.result import BoxResult
+from gsoa.storage.provenance import Provenance
+from gsoa.storage.result import BoxResult, attributes_of, open_run
 from gsoa.storage.study import INDEX, read_index
 
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -21,26 +22,29 @@ POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 def write_report(folder: Path, out: Path) -> Path:
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The report is a page, so {out} must end in .html. Rename it.")
-    results, reference = collect(folder)
+    runs = open_runs(folder, open_run)
     make_folder(out.parent)
-    result, is_study = results[reference], (folder / INDEX).is_file()
-    title, suffix = (folder.resolve().name, f" of {reference}") if is_study else (reference, "")
-    study, sections = read_index(folder) if is_study else None, list[Section]()
+    study = read_index(folder) if (folder / INDEX).is_file() else None
+    reference, sections = runs[runs.reference], list[Section]()
+    title = folder.resolve().name if study else runs.reference
+    suffix = f" of {runs.reference}" if study else ""
     if study and study.ensemble:  # its members are shown together, and not case by case
-        sections += ensemble_sections(study, result)
-        members = study.ensemble.members.keys() - {reference}
-        results = {name: own for name, own in results.items() if name not in members}
+        sections += ensemble_sections(study, reference)
+        members = study.ensemble.members.keys() - {runs.reference}
+        runs = runs.only(name for name in runs if name not in members)
     if study and (not study.ensemble or len(study.cases) > len(study.ensemble.members)):
-        sections += study_sections(study, results, reference)
-    attrs = [(r.fields if isinstance(r, BoxResult) else r.budget).attrs for r in results.values()]
-    if isinstance(result, BoxResult):
-        sections += box_sections(result, suffix)
+        sections += study_sections(study, runs)
+    if isinstance(reference, BoxResult):
+        sections += box_sections(reference, suffix)
     else:
-        sections += state_sections(result, suffix)
-        sections += [] if is_study else flow_sections(result)
-    sections.append(_inputs(dict(zip(results, (own["inputs"] for own in attrs))), reference))
-    sections += _parameters({name: own.get("parameters") for name, own in zip(results, attrs)})
-    notices = dict.fromkeys(own["comment"] for own in attrs if own["comment"] != "No warnings.")
+        sections += state_sections(reference, suffix)
+        if not study:
+            sections += flow_sections(reference)
+    attrs = {name: attributes_of(run) for name, run in runs.items()}
+    origins = {name: Provenance.from_attributes(attrs[name]) for name in runs}
+    sections.append(_inputs(origins, runs.reference))
+    sections += _parameters({name: attrs[name].get("parameters") for name in runs})
+    notices = dict.fromkeys(origin.notice for origin in origins.values() if origin.notice)
     style = (Path(__file__).parent / "report.css").read_text(encoding="utf-8")
     write_text(
         out,
@@ -57,24 +61,26 @@ def write_report(folder: Path, out: Path) -> Path:
 
 def _parameters(changes: dict[str, str | None]) -> list[Section]:
     """The values that each case changed in its mechanism, and the species touched."""
+    opening = "<details open>" if len(changes) == 1 else "<details>"
     folds = [
-        f"<details{' open' * (len(changes) == 1)}><summary>{escape(name)}</summary>"
-        f"<pre>{escape(text)}</pre></details>"
+        f"{opening}<summary>{escape(name)}</summary><pre>{escape(text)}</pre></details>"
         for name, text in changes.items()
         if text
     ]
     return [Section("Parameter values used", folds)] if folds else []
 
 
-def _inputs(listings: dict[str, str], reference: str) -> Section:
-    """The reference's inputs, and where the other cases depart from them."""
-    lines = listings[reference].splitlines()
-    own = Table("", ["", "from"], [line.partition(": ")[::2] for line in lines], text_columns=2)
-    rows = [
-        [case, *line.partition(": ")[::2]]
-        for case, text in listings.items()
-        for line in text.splitlines()
-        if line not in lines
+def _inputs(origins: dict[str, Provenance], reference: str) -> Section:
+    """List the reference's inputs, and where the other cases depart from them."""
+    usual = origins[reference].inputs
+    departures = [
+        [case, *row]
+        for case, origin in origins.items()
+        for row in origin.inputs
+        if row not in usual
     ]
-    others = [Table("", ["case", "", "from"], rows, text_columns=3)] if rows else []
-    return Section("Inputs", [tables([own]), tables(others, "Inputs of the other cases")])
+    parts = [tables([Table("", ["", "from"], usual, text_columns=2)])]
+    if departures:
+        others = Table("", ["case", "", "from"], departures, text_columns=3)
+        parts.append(tables([others], "Inputs of the other cases"))
+    return Section("Inputs", parts)

@@ -1,51 +1,59 @@
 """The sections that describe one run."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from gsoa.analysis import plots
-from gsoa.analysis.means.periods import describe_period, record_labels
-from gsoa.analysis.means.selection import main_component, select
+from gsoa.analysis.budgets.choice import BudgetChoice
+from gsoa.analysis.means.chosen_variable import main_component, select
+from gsoa.analysis.named_runs import RunsChoice
 from gsoa.analysis.plots.panels import Panel, map_of
 from gsoa.analysis.plots.scales import fitting_steps
 from gsoa.analysis.report.markup import SIZE, Section, figures, left_out, paragraph, tables
 from gsoa.base.errors import InputError
+from gsoa.base.periods import describe_period, period_groups
 from gsoa.base.tables import Table
-from gsoa.storage.overview import details, heading, overview
-from gsoa.storage.result import BoxResult, Result
-from gsoa.storage.summary import summarise
+from gsoa.storage.budgets.layout import details, emissions_table, heading, overview
+from gsoa.storage.budgets.summary import Budget
+from gsoa.storage.netcdf import time_bounds
+from gsoa.storage.result import BoxResult, Result, Run, summarise, whole_budget
 
 FURTHER_MAPS = ("SOA", "beta", "O_to_C", "modern_carbon_fraction", "OA_AOD550", "OA_PM25")
 SEASONAL_FIGURES = ("net_source", "wet_deposition", "dry_deposition", "burden", "lifetime")
 SMALL = (5.2, 2.8)
 
 
-def main_variable(result: Any) -> str:
-    summary = result.summary
-    untagged = [name for name in summary.get("species", ["OA"]) if "__" not in name]
-    return main_component([*summary["groups"], *untagged])
+def main_variable(run: Run) -> str:
+    """The group or species that a report is about."""
+    summary = summarise(run)
+    return (
+        "OA"
+        if isinstance(run, BoxResult)
+        else main_component(summary.groups + summary.untagged_species)
+    )
 
 
 def on_one_scale(panels: Mapping[str, Panel], signed: bool | None = None) -> str:
     if not panels:
         return ""
-    steps = fitting_steps(np.concatenate([own.visible.ravel() for own in panels.values()]), signed)
-    return figures({name: partial(own.draw, steps) for name, own in panels.items()})
+    steps = fitting_steps(
+        np.concatenate([panel.visible.ravel() for panel in panels.values()]), signed
+    )
+    return figures({name: partial(panel.draw, steps) for name, panel in panels.items()})
 
 
-def compositions(runs: Any, height: float) -> str:
+def compositions(runs: RunsChoice, height: float) -> str:
     quantities = {"The source by component": "net_source", "The burden by component": "burden"}
     drawings = {name: partial(plots.composition, runs, q) for name, q in quantities.items()}
     return figures(drawings, (SIZE[0], height))
 
 
 def state_sections(result: Result, suffix: str = "") -> Iterator[Section]:
-    """How much there is, where and when."""
-    summary, name = result.summary, main_variable(result)
+    """Show how much there is, where and when."""
+    summary, name = whole_budget(result), main_variable(result)
     folded = tables(details(summary), "Species, emissions and pathways")
     yield Section(f"Budget{suffix}", [tables(overview(summary)), folded])
     drawings = {
@@ -60,22 +68,23 @@ def state_sections(result: Result, suffix: str = "") -> Iterator[Section]:
 
 
 def flow_sections(result: Result) -> Iterator[Section]:
-    """Where it comes from, and where it goes."""
+    """Show where it comes from, and where it goes."""
     yield Section("Composition", [compositions(result, 2.1)])
-    species = {name: row for name, row in result.summary["species"].items() if "__" not in name}
-    emitted = [name for name, row in species.items() if row["emission"] > 0]
-    is_organic = "OA" in result.summary["groups"]
-    precursors = [name for name in emitted if is_organic and species[name]["chemical_loss"] > 0]
-    inventories = (own for own in details(result.summary) if own.title.startswith("Emissions"))
+    budget = whole_budget(result)
+    emitted = [name for name in budget.untagged_species if budget.figure(name, "emission") > 0]
+    reacting = [name for name in emitted if budget.figure(name, "chemical_loss") > 0]
+    precursors = reacting if "OA" in budget.groups else []
     drawings = _emission_maps(result, [name for name in emitted if name not in precursors])
     if len(emitted) > 1:
         drawings = {"The map of all emissions": partial(_all_emissions, result, emitted)} | drawings
-    nothing = paragraph("The run emits nothing.") * (not emitted)
-    yield Section("Emissions", [nothing, tables(inventories), figures(drawings)])
-    yield Section("Deposition", list(_deposition(result)))
+    parts = [] if emitted else [paragraph("The run emits nothing.")]
+    if budget.emissions:
+        parts.append(tables([emissions_table(budget)]))
+    yield Section("Emissions", [*parts, figures(drawings)])
+    yield Section("Deposition", list(_deposition(result, budget)))
     if precursors:
         maps = figures(_emission_maps(result, precursors), SMALL, "figures small")
-        yield Section("Precursors", [tables([_fates(result.summary, precursors)]), maps])
+        yield Section("Precursors", [tables([_fates(budget, precursors)]), maps])
 
 
 def _seasons(result: Result, name: str) -> Iterator[str]:
@@ -83,24 +92,28 @@ def _seasons(result: Result, name: str) -> Iterator[str]:
     if result.fields.sizes["time"] > 1:
         drawings["The mean over land"] = partial(plots.time_series, result, name, region="land")
     yield figures(drawings)
-    labels, seasons = record_labels(result.budget, "season")
+    bounds = time_bounds(result.budget)
+    seasons = period_groups(bounds, "season")
     if len(seasons) == 1:
-        yield paragraph(f"The run lies within {seasons[0]}: it has no seasons to compare.", "note")
+        (season,) = seasons
+        yield paragraph(f"The run lies within {season}: it has no seasons to compare.", "note")
         return
-    rows = []
-    for months in (result.budget.isel(time=labels == season) for season in seasons):
-        summary = summarise(months)
-        row = (summary["species"] | summary["groups"])[name]
-        rows.append([describe_period(months), *(row[key] for key in SEASONAL_FIGURES)])
+    rows = [
+        [
+            describe_period(bounds[seasons[season]]),
+            *(part.figure(name, q) for q in SEASONAL_FIGURES),
+        ]
+        for season, part in BudgetChoice.parse(by="season").budget(result).parts.items()
+    ]
     yield tables([Table(f"{name} by season", ["", *map(heading, SEASONAL_FIGURES)], rows)])
     try:
-        chosen = {f"The map of {s}": select(result, name).during(str(s)) for s in seasons}
-        yield on_one_scale({title: map_of(own, None, None) for title, own in chosen.items()})
+        maps = {s: map_of(select(result, name).during(s), None, None) for s in seasons}
+        yield on_one_scale({f"The map of {season}": panel for season, panel in maps.items()})
     except InputError as reason:
         yield left_out("The map of each season", reason)
 
 
-def _emission_maps(result: Result, names: list[str]) -> dict[str, Any]:
+def _emission_maps(result: Result, names: list[str]) -> dict[str, Callable[..., object]]:
     draw = partial(plots.surface_map, result, "emission")
     chosen = names if "emission" in result.fields else names[:1]  # one note says why there is none
     return {f"The emission of {name}": partial(draw, component=name) for name in chosen}
@@ -108,35 +121,37 @@ def _emission_maps(result: Result, names: list[str]) -> dict[str, Any]:
 
 def _all_emissions(result: Result, emitted: list[str], *, ax: Axes) -> None:
     each = [select(result, "emission", name) for name in emitted]
-    total = each[0].values + sum(own.values for own in each[1:])
+    total = each[0].values + sum(other.values for other in each[1:])
     total = total.rename("total emission").assign_attrs(units=each[0].units)
     plots.surface_map(result, total, ax=ax)
 
 
-def _deposition(result: Result) -> Iterator[str]:
+def _deposition(result: Result, budget: Budget) -> Iterator[str]:
     name = main_variable(result)
-    row = (result.summary["species"] | result.summary["groups"])[name]
-    if not (total := row["wet_deposition"] + row["dry_deposition"]):
+    wet, dry = budget.figure(name, "wet_deposition"), budget.figure(name, "dry_deposition")
+    if not wet + dry:
         yield paragraph(f"No {name} is deposited.")
         return
-    share = 100 * row["wet_deposition"] / total
+    share = 100 * wet / (wet + dry)
     yield paragraph(f"Precipitation removes {share:.0f} % of the {name} that is deposited.")
     try:
         chosen = [select(result, f"{kind}_deposition", name).during() for kind in ("wet", "dry")]
-        yield on_one_scale({f"The {own.name}": map_of(own, None, None) for own in chosen})
+        yield on_one_scale({f"The {flux.name}": map_of(flux, None, None) for flux in chosen})
     except InputError as reason:
         yield left_out("The map of deposition", reason)
 
 
-def _fates(summary: dict[str, Any], precursors: list[str]) -> Table:
-    shares = summary["pathways"]
-    ways = list(dict.fromkeys(way for name in precursors for way in shares.get(name, ())))
+def _fates(budget: Budget, precursors: list[str]) -> Table:
+    ways = list(dict.fromkeys(way for name in precursors for way in budget.pathways.get(name, ())))
     rows = []
     for name in precursors:
-        row, own = summary["species"][name], shares.get(name, {})
-        deposited = row["wet_deposition"] + row["dry_deposition"]
-        amounts = [row["emission"], row["chemical_loss"], deposited]
-        rows.append([name, *amounts, *(100 * own[way] if way in own else None for way in ways)])
+        emitted, reacted, wet, dry = (
+            budget.figure(name, quantity)
+            for quantity in ("emission", "chemical_loss", "wet_deposition", "dry_deposition")
+        )
+        shares = budget.pathways.get(name, {})
+        percentages = [100 * shares[way] if way in shares else None for way in ways]
+        rows.append([name, emitted, reacted, wet + dry, *percentages])
     rates = [f"{name}\nTg/yr" for name in ("emitted", "reacted", "deposited")]
     header = ["", *rates, *(f"{way}\n%" for way in ways)]
     note = "The shares are of what reacts, by the oxidant or by the fate of the peroxy radical."
@@ -144,7 +159,7 @@ def _fates(summary: dict[str, Any], precursors: list[str]) -> Table:
 
 
 def box_sections(result: BoxResult, suffix: str = "") -> Iterator[Section]:
-    yield Section(f"Aerosol{suffix}", [tables(overview(result.summary))])
+    yield Section(f"Aerosol{suffix}", [tables(overview(summarise(result)))])
     kinds = ("model", "precursor", "generation", "bin")
     drawings = {f"SOA by {kind}": partial(plots.box_soa, result, kind) for kind in kinds}
     drawings |= {

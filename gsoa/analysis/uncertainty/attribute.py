@@ -1,12 +1,11 @@
 """The spread of a budget figure over an ensemble, and each parameter's share of its variance."""
 
-from collections import defaultdict
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from gsoa.analysis.budgets.maps import figure_by_column
 from gsoa.analysis.uncertainty.emulator import (
     FigureEmulator,
     cross_validated,
@@ -17,13 +16,11 @@ from gsoa.analysis.uncertainty.emulator import (
 from gsoa.analysis.uncertainty.members import QUANTILES, Members, open_members
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
-from gsoa.base.system.netcdf import NETCDF_LOCK
+from gsoa.base.notices import warn
 from gsoa.case.ensemble import space_filling
 from gsoa.grid.horizontal import model_cells
-from gsoa.storage.folder import WHOLE_COLUMN, RunFolder
-from gsoa.storage.result import Result
-from gsoa.storage.summary import LIFETIMES, UNITS, period_days, row_names, with_groups
-from gsoa.storage.terms import BURDENS, TERMS, net_production
+from gsoa.storage.budgets.summary import LIFETIMES, units_of
+from gsoa.storage.result import Result, RunLike, as_global
 
 POINTS, POINTS_FOR_MAPS = 2**14, 2**10
 COLUMNS_AT_ONCE = 256
@@ -31,7 +28,7 @@ LEAST_R2_ON_MAPS = 0.5
 
 
 def attribute(
-    study: Any, group: str = "OA", quantity: str = "burden", *, maps: bool = True
+    study: RunLike, group: str = "OA", quantity: str = "burden", *, maps: bool = True
 ) -> xr.Dataset:
     """Share out the variance of a budget figure among the parameters of an ensemble.
 
@@ -57,6 +54,9 @@ def attribute(
     """
     require_extra()
     members = open_members(study)
+    said_first = members.spin_up_cautions()
+    for text in said_first:
+        warn(text)
     positions, figures = members.positions, members.figure(group, quantity)[:, None]
     if np.isnan(figures).any() or not varies(figures)[0]:
         state = "undefined in some" if np.isnan(figures).any() else f"{figures[0, 0]:g} in all"
@@ -68,7 +68,7 @@ def attribute(
     predicted = cross_validated(FigureEmulator.fitted, positions, figures)
     first_order, total = variance_shares(emulator, positions.shape[1], POINTS)
     spread = np.quantile(emulator(space_filling(POINTS, positions.shape[1], 0)), QUANTILES)
-    units = {"units": UNITS.get(quantity, "ug/m3" if quantity != "closure" else "1")}
+    units = {"units": units_of(quantity)}
     data = xr.Dataset(
         {
             "first_order": ("parameter", first_order[0], {"units": "1"}),
@@ -78,7 +78,7 @@ def attribute(
             "cross_validated": ("member", predicted[:, 0], units),
         },
         members.coordinates() | {"member": members.names},
-        members.attributes(float(explained_variance(figures, predicted)[0]), []),
+        members.attributes(float(explained_variance(figures, predicted)[0]), said_first, []),
     ).assign_attrs(group=group, quantity=quantity, **units)
     if maps and isinstance(members.results[0], Result):
         return _with_maps(data, members, group, LIFETIMES.get(quantity, quantity))
@@ -90,21 +90,22 @@ def variance_shares(
 ) -> tuple[Array, Array]:
     """First-order and total Sobol' indices over the unit cube, on (output, parameter)."""
     one, other = np.hsplit(space_filling(points, 2 * parameters, 0), 2)
-    mixed = [function(np.where(own, other, one)).T for own in np.eye(parameters, dtype=bool)]
+    mixed = [function(np.where(varied, other, one)).T for varied in np.eye(parameters, dtype=bool)]
     values = {"f_A": function(one).T, "f_B": function(other).T, "f_AB": np.array(mixed)}
     from scipy.stats import sobol_indices  # slow to import, and a run's report needs none of it
 
     indices = sobol_indices(func=values, n=points)
     first, total = (
-        np.reshape(own, (-1, parameters)).clip(0, 1)  # sampling leaves them a little outside
-        for own in (indices.first_order, indices.total_order)
+        np.reshape(shares, (-1, parameters)).clip(0, 1)  # sampling leaves them a little outside
+        for shares in (indices.first_order, indices.total_order)
     )
     return np.minimum(first, total), total
 
 
 def _with_maps(data: xr.Dataset, members: Members, group: str, quantity: str) -> xr.Dataset:
     positions = members.positions
-    columns = np.array([_column_amounts(result, group, quantity) for result in members.results])
+    results = [as_global(result) for result in members.results]
+    columns = np.array([figure_by_column(result, group, quantity) for result in results])
     if not (varying := varies(columns)).any():
         return data
     outputs = columns[:, varying]
@@ -120,7 +121,7 @@ def _with_maps(data: xr.Dataset, members: Members, group: str, quantity: str) ->
     )
     keys = data["parameter"].to_numpy()
     leading = np.where(r2 >= LEAST_R2_ON_MAPS, keys[np.nan_to_num(total).argmax(axis=1)], "")
-    cells = model_cells(members.results[0].budget.attrs["resolution"])
+    cells = model_cells(results[0].budget.attrs["resolution"])
     described = {"long_name": f"the parameter that leads the {quantity} of {group} in the column"}
     return data.assign_coords(
         lat=cells.lat,
@@ -132,32 +133,3 @@ def _with_maps(data: xr.Dataset, members: Members, group: str, quantity: str) ->
         map_r2=(("lat", "lon"), r2.reshape(cells.shape)),
         leading=(("lat", "lon"), leading.reshape(cells.shape), described | {"quantity": quantity}),
     )
-
-
-def _column_amounts(result: Result, group: str, quantity: str) -> Array:
-    """kg in each column, over the whole run."""
-    budget, folder = result.budget, RunFolder(result.path)
-    stored = {
-        "net_source": [n for n in TERMS if not n.endswith(("scavenging", "deposition", "flow"))],
-        "accumulation": ["burden_start", "burden_end"],
-    }.get(quantity, [quantity])
-    days, starts = period_days(budget), budget["time_bounds"].to_numpy()[:, 0]
-    weights = days / days.sum() if quantity in BURDENS else np.ones(len(days))
-    if quantity in ("burden_start", "burden_end"):
-        weights = np.eye(len(days))[0 if quantity == "burden_start" else -1]
-    shape = budget.sizes["species"], model_cells(budget.attrs["resolution"]).area.size
-    terms: dict[str, Array] = defaultdict(lambda: np.zeros(shape))
-    for start, weight in zip(starts, weights):
-        path = folder.budget_maps(WHOLE_COLUMN, start.item())
-        if not path.is_file():
-            raise InputError(f"{path} is missing, and the map needs it. Copy it, or use --no-map.")
-        with NETCDF_LOCK, xr.open_dataset(path, engine="netcdf4", decode_cf=False) as month:
-            for name in (name for name in stored if name in month):  # the others are zero
-                terms[name] += weight * month[name].to_numpy().reshape(shape)
-    if quantity == "net_source":
-        particle = budget["is_particle"].to_numpy()[:, None] > 0
-        terms[quantity] = terms["emission"] + net_production(terms, particle)
-    elif quantity == "accumulation":
-        terms[quantity] = terms["burden_end"] - terms["burden_start"]
-    names = row_names(budget)
-    return with_groups(budget, {quantity: terms[quantity]})[quantity][names.index(group)]

@@ -2,8 +2,7 @@
 
 import math
 import os
-import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +24,7 @@ from gsoa.analysis.uncertainty.members import GOOD_R2, QUANTILES, Members, open_
 from gsoa.analysis.uncertainty.observations import Blocks, read_blocks
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
+from gsoa.base.notices import warn
 from gsoa.base.settings import FORMAT_VERSION
 from gsoa.base.system.files import make_folder, replacing, write_text
 from gsoa.base.system.netcdf import NETCDF_LOCK
@@ -32,8 +32,8 @@ from gsoa.base.tables import printable
 from gsoa.case.ensemble import space_filling
 from gsoa.case.overrides import overridden
 from gsoa.case.schema import Case
-from gsoa.storage.result import Result
-from gsoa.storage.summary import UNITS
+from gsoa.storage.budgets.summary import Budget, units_of
+from gsoa.storage.result import RunLike
 
 BEST_ESTIMATE, KEPT = "best-estimate.toml", "constraint.nc"
 HEADER = (
@@ -42,10 +42,19 @@ HEADER = (
 FIGURES = ("net_source", "burden", "lifetime")
 OPEN_ABOVE = 0.8  # of the prior's 90 % range that remains
 PRIOR_POINTS = 2**13
+LIKELY_A_FRACTION = 1.0  # a stated error up to this many per cent was probably meant as a share
+MOST_UNFILLED = 0.1  # of the members' period, in which they may still be filling from clean air
+
+TableChoice = str | os.PathLike[str] | Mapping[str, Any]
 
 
 def constrain(
-    study: Any, observations: Any, *, error: float = 30.0, out: str | Path | None = None
+    study: RunLike,
+    observations: TableChoice | Iterable[TableChoice],
+    *,
+    error: float = 30.0,
+    out: str | Path | None = None,
+    allow_short_spinup: bool = False,
 ) -> xr.Dataset:
     """Narrow the ranges of an ensemble by observations, and write the best estimate as a case.
 
@@ -61,6 +70,9 @@ def constrain(
         site's or a flight's mean. Where the residuals are larger, their own size is used.
     out
         The case file; `best-estimate.toml` in the study's folder unless given.
+    allow_short_spinup
+        Fit members that are still filling from clean air in over a tenth of their period. The fit
+        then makes up for the missing aerosol with larger sources, so it is refused unless allowed.
 
     Returns
     -------
@@ -75,11 +87,12 @@ def constrain(
     if not 0 < error < math.inf:
         raise InputError(f"--error cannot be {error:g}. Give a percentage above 0, such as 30.")
     members = open_members(study)
-    if not isinstance(members.results[0], Result):
-        raise InputError(f"{members.path} holds box runs, which have no stations or flights.")
+    said_first = _say_first(members, error, allow_short_spinup)
     target = _case_file(members, out)
-    single = isinstance(observations, str | os.PathLike | Mapping)
-    blocks = read_blocks(members, [observations] if single else list(observations))
+    if isinstance(observations, str | os.PathLike | Mapping):
+        blocks = read_blocks(members, [observations])
+    else:
+        blocks = read_blocks(members, list(observations))
     scaled = blocks.scaled(blocks.simulated)
     if not varies(scaled).any():
         raise InputError(
@@ -95,17 +108,36 @@ def constrain(
     data = xr.Dataset(variables, members.coordinates()).merge(_budgets(members, fit.best, draws))
     data = data.set_coords(["block_table", "site", "stratum", "lat", "lon", "units"])
     r2 = float(explained_variance(scaled, predicted, axis=None))
-    data.attrs = members.attributes(r2, _cautions(data, error, settled)) | {"error": error}
+    data.attrs = members.attributes(r2, said_first, _cautions(data, error, settled)) | {
+        "error": error
+    }
     _save(data, members, target)
     return data
 
 
+def _say_first(members: Members, error: float, allow_short_spinup: bool) -> list[str]:
+    """Refuse members that cannot be fitted, and warn before any work of what makes a fit wrong."""
+    if not isinstance(first := members.summaries[0], Budget):
+        raise InputError(f"{members.path} holds box runs, which have no stations or flights.")
+    cautions = members.spin_up_cautions()
+    if members.days_unfilled > MOST_UNFILLED * first.days and not allow_short_spinup:
+        raise InputError(
+            f"{cautions[0]} A fit would make up for that with larger sources. To try it all the "
+            "same, give --allow-short-spinup."
+        )
+    if error <= LIKELY_A_FRACTION:
+        cautions.append(
+            f"The stated error is {error:g} %, which is less than any model achieves. It is in per "
+            f"cent: for {100 * error:g} %, give --error {100 * error:g}."
+        )
+    for text in cautions:
+        warn(text)
+    return cautions
+
+
 def _case_file(members: Members, out: str | Path | None) -> Path | None:
     if out is None and not os.access(members.path, os.W_OK):
-        warnings.warn(
-            f"{members.path} cannot be written to. Name a place for the best estimate with --out.",
-            stacklevel=3,
-        )
+        warn(f"{members.path} cannot be written to. Name a place for the best estimate with --out.")
         return None
     path = members.path / BEST_ESTIMATE if out is None else Path(out).expanduser()
     if path.exists() and (path.is_dir() or not path.read_bytes().startswith(HEADER.encode())):
@@ -148,21 +180,21 @@ def _tables(fit: Fit) -> dict[str, Any]:
 
 
 def _blocks(blocks: Blocks, fit: Fit) -> dict[str, Any]:
-    own = ("site", "stratum", "lat", "lon", "units", "count", "observed")
-    values = {name: getattr(blocks, name) for name in own} | {
+    copied = ("site", "stratum", "lat", "lon", "units", "count", "observed")
+    values = {name: getattr(blocks, name) for name in copied} | {
         "block_table": blocks.table,
         "fitted": blocks.unscaled(fit.emulator(fit.best[None])[0]),
         "left_out": blocks.unscaled(fit.left_out()),
         **dict(zip(("lowest", "median", "highest"), np.quantile(blocks.simulated, (0, 0.5, 1), 0))),
     }
-    return {name: ("block", own) for name, own in values.items()}
+    return {name: ("block", array) for name, array in values.items()}
 
 
 def _budgets(members: Members, best: Array, draws: Array) -> xr.Dataset:
-    """Each draw carries one of the emulator's own misses, so that the ranges allow for them."""
-    summary, positions = members.results[0].summary, members.positions
-    leading = [n for n in ("OA", "POA", "SOA", *summary["groups"]) if n in summary["groups"]]
-    groups = list(dict.fromkeys(leading)) or list(summary["species"])
+    """Emulate the budgets. Each draw carries one of the emulator's misses, to allow for them."""
+    summary, positions = members.summaries[0], members.positions
+    leading = [name for name in ("OA", "POA", "SOA") if name in summary.groups]
+    groups = list(dict.fromkeys([*leading, *summary.groups])) or summary.species
     figures = np.array([members.figure(group, name) for group in groups for name in FIGURES]).T
     known = np.isfinite(figures).all(axis=0)
     outputs = figures[:, known]
@@ -173,8 +205,8 @@ def _budgets(members: Members, best: Array, draws: Array) -> xr.Dataset:
     offsets = np.where(positive, 0, outputs - predicted)
 
     def quantiles(points: Array) -> Array:
-        own = np.arange(len(points)) % len(outputs)
-        return np.quantile(emulator(points) * ratios[own] + offsets[own], QUANTILES, axis=0).T
+        member = np.arange(len(points)) % len(outputs)
+        return np.quantile(emulator(points) * ratios[member] + offsets[member], QUANTILES, axis=0).T
 
     def arranged(values: Array) -> tuple[Any, Array]:
         whole = np.full((len(known), *values.shape[1:]), np.nan)
@@ -188,7 +220,7 @@ def _budgets(members: Members, best: Array, draws: Array) -> xr.Dataset:
         "budget_best": emulator(best[None])[0],
         "budget_r2": explained_variance(outputs, predicted),
     }
-    units = "figure", [UNITS[name] for name in FIGURES]
+    units = "figure", [units_of(name) for name in FIGURES]
     return xr.Dataset(
         {name: arranged(values) for name, values in variables.items()},
         {"group": groups, "figure": list(FIGURES), "figure_units": units},
@@ -196,9 +228,10 @@ def _budgets(members: Members, best: Array, draws: Array) -> xr.Dataset:
 
 
 def _cautions(data: xr.Dataset, error: float, settled: bool) -> list[str]:
+    with_others = " together with the other tables" if data.sizes["table"] > 1 else ""
     cautions = [
         f"No member can fit {name} within the stated error of {error:g} %"
-        f"{' together with the other tables' * (data.sizes['table'] > 1)}: the closest parameters "
+        f"{with_others}: the closest parameters "
         f"miss its {'flights' if aloft else 'sites'} by {misfit:.0f} %. The ranges allow for that "
         "misfit, but the model, its inputs or the ranges lack something."
         for name, aloft, misfit, fits in zip(
@@ -210,8 +243,8 @@ def _cautions(data: xr.Dataset, error: float, settled: bool) -> list[str]:
         cautions.append("The sampling has not settled, so the ranges are rough. Raise --error.")
     if data["left_out"].isnull().all():
         cautions.append("There is one place or flight only, so none could be left out as a test.")
-    r2 = data["budget_r2"].stack(own=("group", "figure"))
-    if poor := [" ".join(own) for own in r2["own"].to_numpy()[r2.to_numpy() < GOOD_R2]]:
+    r2 = data["budget_r2"].stack(pair=("group", "figure"))
+    if poor := [" ".join(pair) for pair in r2["pair"].to_numpy()[r2.to_numpy() < GOOD_R2]]:
         cautions.append(f"The emulator of these budget figures is poor: {', '.join(poor)}.")
     return cautions
 

@@ -1,6 +1,5 @@
 """The finished members of a study's ensemble."""
 
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -11,9 +10,13 @@ import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError, suggest
+from gsoa.base.notices import warn
 from gsoa.case.ensemble import Ensemble
+from gsoa.storage.budgets.spinup import days_unfilled, unfilled_text
+from gsoa.storage.budgets.summary import BoxSummary, Budget
+from gsoa.storage.folder import RunFolder
 from gsoa.storage.identity import digest
-from gsoa.storage.result import open_run
+from gsoa.storage.result import Run, RunLike, open_run, summarise
 from gsoa.storage.study import INDEX, folder_name, read_index
 
 QUANTILES = (0.05, 0.5, 0.95)
@@ -32,36 +35,47 @@ class Members:
 
     @property
     def positions(self) -> Array:
-        """On (member, parameter), from 0 at the low end of each range to 1 at the high end."""
+        """The members' places on (member, parameter), from 0 at a range's low end to 1."""
         ranges, values = self.ensemble.ranges, self.ensemble.members
         return np.array(
             [[span.position_of(values[n][key]) for key, span in ranges.items()] for n in self.names]
         )
 
     @cached_property
-    def results(self) -> list[Any]:
+    def results(self) -> list[Run]:
         return [open_run(self.path / folder_name(name)) for name in self.names]
+
+    @cached_property
+    def summaries(self) -> list[Budget | BoxSummary]:
+        return [summarise(result) for result in self.results]
+
+    @cached_property
+    def days_unfilled(self) -> float:
+        """The days at the members' start for which they were still filling from clean air."""
+        return days_unfilled(RunFolder(self.path / folder_name(self.names[0])))
+
+    def spin_up_cautions(self) -> list[str]:
+        return [unfilled_text("The members", self.days_unfilled)] if self.days_unfilled else []
 
     @property
     def digest(self) -> str:
-        """It changes with the design, and with any member's results."""
-        summaries = [result.summary for result in self.results]
+        """A digest that changes with the design, and with any member's results."""
+        summaries = [summary.as_document() for summary in self.summaries]
         return digest(self.ensemble.as_document() | {"results": summaries})
 
     def values_at(self, positions: Array) -> Array:
-        """In the parameters' own units. The parameters are on the last axis."""
+        """Turn positions into the parameters' own units. The parameters are on the last axis."""
         spans = self.ensemble.ranges.values()
         return np.stack([span.value_at(positions[..., n]) for n, span in enumerate(spans)], -1)
 
     def figure(self, group: str, quantity: str) -> Array:
         """A figure of each member's budget; NaN where it is undefined."""
-        summaries = [result.summary for result in self.results]
-        rows = [summary.get("species", {}) | summary["groups"] for summary in summaries]
-        if group not in rows[0]:
-            raise InputError(f"The members have no group {group!r}. {suggest(group, rows[0])}")
-        if quantity not in (known := rows[0][group]):
+        first = self.summaries[0]
+        if group not in first.rows:
+            raise InputError(f"The members have no group {group!r}. {suggest(group, first.rows)}")
+        if quantity not in (known := first.quantities_of(group)):
             raise InputError(f"{group} has no figure {quantity!r}. {suggest(quantity, known)}")
-        return np.array([row[group][quantity] for row in rows], float)
+        return np.array([summary.figure(group, quantity) for summary in self.summaries])
 
     def coordinates(self) -> dict[str, Any]:
         ranges = self.ensemble.ranges
@@ -75,8 +89,8 @@ class Members:
             "quantile": list(QUANTILES),
         }
 
-    def attributes(self, r2: float, others: list[str]) -> dict[str, Any]:
-        """What a reader must know before any result. Each caution is also given as a warning."""
+    def attributes(self, r2: float, said_first: list[str], others: list[str]) -> dict[str, Any]:
+        """Gather what a reader must know before any result, and warn of what is not yet said."""
         count, parameters, cautions = len(self.names), len(self.ensemble.ranges), []
         if not r2 >= GOOD_R2:
             cautions.append(
@@ -94,11 +108,12 @@ class Members:
                 "fail, the emulator knows nothing of that part of the ranges."
             )
         for text in (*cautions, *others):
-            warnings.warn(text, stacklevel=3)
-        return {"emulator_r2": r2, "members": count, "cautions": "\n".join([*cautions, *others])}
+            warn(text)
+        everything = "\n".join([*said_first, *cautions, *others])
+        return {"emulator_r2": r2, "members": count, "cautions": everything}
 
 
-def open_members(study: Any) -> Members:
+def open_members(study: RunLike) -> Members:
     if not isinstance(study, str | PathLike):
         raise InputError(f"A {type(study).__name__} is no study. Give its folder or its result.")
     path = Path(study).expanduser()

@@ -35,14 +35,21 @@ def _by(data: xr.Dataset, dim: str, names: dict[str, str] | list[str]) -> dict[s
 
 def _opening(data: xr.Dataset) -> dict[str, Any]:
     attrs = {name: _plain(value) for name, value in data.attrs.items()}
-    return attrs | {"cautions": attrs["cautions"].splitlines(), "quantiles": list(QUANTILES)}
+    return attrs | {"cautions": cautions_of(data), "quantiles": list(QUANTILES)}
+
+
+def cautions_of(data: xr.Dataset) -> list[str]:
+    return data.attrs["cautions"].splitlines()
+
+
+def skill_sentence(data: xr.Dataset) -> str:
+    r2, count = data.attrs["emulator_r2"], data.attrs["members"]
+    return f"The emulator's cross-validated R2 is {r2:.3f}, from {count} members."
 
 
 def skill_text(data: xr.Dataset) -> str:
-    """The emulator's skill, and then each caution on a line of its own."""
-    r2, count = data.attrs["emulator_r2"], data.attrs["members"]
-    skill = f"The emulator's cross-validated R2 is {r2:.3f}, from {count} members."
-    return "\n".join([skill, *data.attrs["cautions"].splitlines()])
+    """Give the emulator's skill, and then each caution on a line of its own."""
+    return "\n".join([skill_sentence(data), *cautions_of(data)])
 
 
 def attribution_document(data: xr.Dataset) -> dict[str, Any]:

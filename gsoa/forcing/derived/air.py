@@ -10,7 +10,8 @@ from gsoa.base.constants import (
 )
 from gsoa.base.gases import density_of_moist_air, humidity_of, saturation_pressure
 from gsoa.forcing.weather import Weather, continues_upward, derives
-from gsoa.grid.vertical import middles
+from gsoa.grid.standard_atmosphere import usual_tropopause
+from gsoa.grid.vertical import middles, share_below
 
 STRATOSPHERIC_HUMIDITY = 3e-6  # kg kg-1 (Manabe and Wetherald 1967)
 DRYING = "above its last level, RH falls in proportion to pressure"
@@ -112,14 +113,13 @@ def relative_humidity(w: Weather) -> Array:
 
 @derives("TROPPT", method="300 - 215 cos^2(latitude) hPa, a climatology")
 def tropopause_pressure(w: Weather) -> Array:
-    return 3e4 - 2.15e4 * np.cos(np.radians(w.cells.column_lat)) ** 2
+    return usual_tropopause(w.cells.column_lat)
 
 
 @derives("troposphere", "TROPPT edge_pressure")
 def troposphere(w: Weather) -> Array:
     """The share of each layer that lies below the tropopause."""
-    edges = w["edge_pressure"]
-    return np.clip((edges[:-1] - w["TROPPT"]) / (edges[:-1] - edges[1:]), 0, 1)
+    return share_below(w["edge_pressure"], w["TROPPT"])
 
 
 def dry_surface_pressure(w: Weather, moment: datetime) -> Array:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +11,8 @@ import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError, suggest
+from gsoa.base.notices import some
+from gsoa.base.periods import years_of
 from gsoa.case.entries import FieldEntry
 from gsoa.forcing.fields import FieldKind
 from gsoa.forcing.gridded.calendars import seconds
@@ -209,12 +211,12 @@ class Source:
         paths = list(self.terms)
         names = [term.variable.name for term in self.terms[paths[0]]]
         variables = " + ".join(names if len(names) < 5 else [names[0], "...", names[-1]])
-        where = f"sample/{paths[0].name}" if self.listed.from_sample else str(paths[0])
-        return f"{variables} in {where}" + (f" and {len(paths) - 1} more" if paths[1:] else "")
+        places = [f"sample/{path.name}" for path in paths] if self.listed.from_sample else paths
+        return f"{variables} in {some(places)}"
 
     @property
     def run_years(self) -> range:
-        return range(self.period[0].year, (self.period[1] - timedelta(seconds=1)).year + 1)
+        return years_of(*self.period)
 
     def _terms(self, dataset: Dataset) -> list[Term]:
         given = self.entry.variable or self._default_name

@@ -16,6 +16,7 @@ from gsoa.grid.files.axes import HEIGHT_UNITS
 from gsoa.grid.files.dataset import Dataset
 from gsoa.grid.files.store import Variable
 from gsoa.grid.horizontal import bounds_from_edges
+from gsoa.grid.standard_atmosphere import standard_altitude
 from gsoa.grid.vertical import REFERENCE_PRESSURE, Layers, model_layers
 
 NEEDS = ("edge_height", "edge_pressure", "PS")
@@ -45,7 +46,7 @@ class Heights(NamedTuple):
         """
         edges = weather["edge_pressure" if self.measure == "by pressure" else "edge_height"]
         if self.measure == "above sea level":  # the terrain, by the standard atmosphere
-            edges = edges + np.maximum(44331 * (1 - (weather["PS"] / 101325) ** 0.1903), 0)
+            edges = edges + np.maximum(standard_altitude(weather["PS"]), 0)
         result = np.zeros((len(edges) - 1, rates.shape[1]))
         for level in np.flatnonzero(rates.any(axis=1)):
             bottom, top = self.a[level, :, None] + self.b[level, :, None] * weather["PS"]

@@ -68,14 +68,27 @@ def _rising(axis: tuple[bytes, bytes | None], name: str) -> tuple[Array, Array |
     bounds = None
     if axis[1] is not None:
         bounds = np.frombuffer(axis[1]).reshape(-1, 2) + (centres - given)[:, None]
-        if name == "longitude":  # a cell across the date line may be written as [177.5, -177.5]
-            bounds = bounds - 360 * np.round((bounds - centres[:, None]) / 360)
-        bounds = np.sort(bounds, axis=1)
     flip = len(centres) > 1 and centres[0] > centres[-1]
     order = slice(None, None, -1 if flip else 1)
     if not np.all(np.isfinite(centres)) or not np.all(np.diff(centres[order]) > 0):
         raise ValueError(f"its {name}s are repeated, missing or out of order. Correct them")
     return centres[order], None if bounds is None else bounds[order], flip
+
+
+def bounds_along(
+    name: str, centres: Array, stated: Array | None, amounts: bool
+) -> tuple[Array, tuple[str, ...]]:
+    """Bound the cells along a rising "latitude" or "longitude", and name any jumps between them.
+
+    Bounds that are `stated` are checked, and others are inferred. A ValueError says what is wrong.
+    """
+    if stated is None:
+        return _inferred_bounds(centres, name, amounts)
+    if name == "longitude":  # a cell across the date line may be written as [177.5, -177.5]
+        stated = stated - 360 * np.round((stated - centres[:, None]) / 360)
+    bounds = np.sort(stated, axis=1)
+    _check_bounds(centres, bounds, name)
+    return (np.clip(bounds, -90, 90) if name == "latitude" else bounds), ()
 
 
 def _check_bounds(centres: Array, bounds: Array, name: str) -> None:
@@ -146,17 +159,12 @@ def _from_the_widest_gap(axis: tuple[bytes, bytes | None]) -> tuple[Any, int]:
 def file_grid(lat_axis: Axis, lon_axis: Axis, amounts: bool) -> FileGrid:
     """Cells that hold `amounts` must have their true size. A ValueError says what is wrong."""
     assert lat_axis is not None
-    jumps: tuple[str, ...] = ()
     lat, lat_bounds, flip_lat = _rising(lat_axis, "latitude")
     if np.abs(lat).max() > 90.001:
         raise ValueError(f"its latitudes reach {np.abs(lat).max():g}. Give them in degrees")
-    if lat_bounds is not None:
-        _check_bounds(lat, lat_bounds, "latitude")
-        lat_bounds = np.clip(lat_bounds, -90, 90)
-    elif len(lat) < 2:
+    if lat_bounds is None and len(lat) < 2:
         raise ValueError("it has one latitude, so the size of its cells is unknown. Give it bounds")
-    else:
-        lat_bounds, jumps = _inferred_bounds(lat, "latitude", amounts)
+    lat_bounds, jumps = bounds_along("latitude", lat, lat_bounds, amounts)
     lon, lon_bounds, flip_lon = np.zeros(1), None, False
     first_column = 0
     if lon_axis is not None:
@@ -170,10 +178,12 @@ def file_grid(lat_axis: Axis, lon_axis: Axis, amounts: bool) -> FileGrid:
         raise ValueError(
             "it has one longitude, so the size of its cells is unknown. Give it bounds"
         )
-    if lon_bounds is not None and np.ptp(lon_bounds) > 0:
-        _check_bounds(lon, lon_bounds, "longitude")
-    elif len(lon) > 1:
-        lon_bounds, more = _inferred_bounds(lon, "longitude", amounts)
+    if lon_bounds is not None and not np.ptp(lon_bounds) % 360 and len(lon) == 1:
+        lon_bounds = None  # a zonal mean, bounded by one meridian on both sides
+    if lon_bounds is not None and not np.ptp(lon_bounds):
+        lon_bounds = None  # they were never filled in
+    if lon_bounds is not None or len(lon) > 1:
+        lon_bounds, more = bounds_along("longitude", lon, lon_bounds, amounts)
         jumps += more
     else:
         lon_bounds = np.array([[-180.0, 180.0]])

@@ -9,7 +9,7 @@ from gsoa.base.arrays import Array, aligned_zeros
 from gsoa.base.constants import TRACER_UNIT
 from gsoa.processes.passes import Weighings
 from gsoa.processes.process import Fields, Process, Setup, State
-from gsoa.storage.terms import ADVECTED, DEPOSITION, TRANSPORT_BY
+from gsoa.storage.budgets.terms import ADVECTED, DEPOSITION, TRANSPORT_BY
 from gsoa.vectors.jit import inlined
 from gsoa.vectors.lanes import Vec, any_lane, load, load_as, maximum, minimum, splat, store_as
 from gsoa.vectors.tasks import Call, Task, run_tasks, task_kernel

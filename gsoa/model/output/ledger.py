@@ -12,9 +12,9 @@ from gsoa.base.arrays import Array
 from gsoa.base.constants import TRACER_UNIT
 from gsoa.model.assembly import Model
 from gsoa.processes.process import State
-from gsoa.storage.budget import write_budget, write_budget_maps
+from gsoa.storage.budgets.terms import ADVECTED, SCAVENGING, TERMS
+from gsoa.storage.budgets.writing import write_budget, write_budget_maps
 from gsoa.storage.folder import WHOLE_COLUMN, RunFolder
-from gsoa.storage.terms import ADVECTED, SCAVENGING, TERMS
 
 STEP_SUMS = ("burden", "burden_troposphere")
 

@@ -12,9 +12,9 @@ from gsoa.model.assembly import Model
 from gsoa.model.output import optics
 from gsoa.model.output.variables import INVENTORIES, MAPS
 from gsoa.processes.process import Fields
+from gsoa.storage.budgets.terms import net_production, wet_deposition
 from gsoa.storage.coordinates import horizontal_axes, surface_pressure, vertical_axis
 from gsoa.storage.netcdf import EPOCH, Variable, labels, period_axis, variable, write_netcdf
-from gsoa.storage.terms import net_production, wet_deposition
 
 MEAN = {"cell_methods": "time: mean", "cell_measures": "area: area"}
 MASSES_SO_FAR = "_organic_masses"  # among the sums

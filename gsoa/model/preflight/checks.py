@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from gsoa.base.errors import InputError
+from gsoa.base.notices import as_warnings, joined
 from gsoa.base.system.cores import granted_memory_bytes
 from gsoa.base.system.files import refuse_if_no_room, size_text
 from gsoa.base.tables import printable
@@ -14,7 +15,7 @@ from gsoa.case.schema import end_time, spinup_start
 from gsoa.forcing.inputs import MOST_NAMED, BadInputs
 from gsoa.model.assembly import Model
 from gsoa.model.initial import check_initial
-from gsoa.model.preflight.cautions import cautions
+from gsoa.model.preflight.input_warnings import input_warnings
 from gsoa.model.preflight.lacking import lacking_files
 from gsoa.model.preflight.listing import input_tables, sample_notice
 from gsoa.model.preflight.survey import shortfall, survey
@@ -90,8 +91,8 @@ def check_case(model: Model, thorough: bool, all_files: bool) -> None:
     is_incomplete = any(file.is_needed for file in lacking)
     if is_incomplete:
         _check_inputs(model, thorough)
-        warnings = [f"Warning: {text}" for text in model.warnings]
-        parts = [_heading(model), survey(model, lacking), "\n".join([_needs(model), *warnings])]
+        closing = "\n".join([_needs(model), *as_warnings(model.warnings)])
+        parts = [_heading(model), survey(model, lacking), closing]
     else:
         parts = [describe(model, thorough, with_verdict=True)]
     is_listed = all_files or (is_incomplete and len(lacking) <= MOST_NAMED)
@@ -111,21 +112,23 @@ def describe(model: Model, thorough: bool = False, with_verdict: bool = False) -
     inputs, heading, needs = model.inputs, _heading(model), _needs(model)
     _check_inputs(model, thorough)
     tables = [table.as_text() for table in input_tables(model)]
-    warnings, ending = cautions(model), []
+    warnings, means = input_warnings(model), ""
     has_own_files = not all(source.listed.from_sample for source in inputs.sources())
     if (with_verdict or has_own_files) and not inputs.problems:
         with inputs.noting_problems():
-            table, far = verdict(model, VERDICT_DAYS if with_verdict else DAYS_BEFORE_A_RUN)
-            warnings, ending = warnings + far, [table.as_text()] * bool(table.rows)
+            table, far_from_earth = verdict(
+                model, VERDICT_DAYS if with_verdict else DAYS_BEFORE_A_RUN
+            )
+            warnings += far_from_earth
+            means = table.as_text() if table.rows else ""
     model.warnings += [text for text in warnings if text not in model.warnings]
-    said = notices(model)
-    sample = said[: len(said) - len(model.warnings)]
-    parts = [heading, *tables, "\n".join([needs, *sample]), *ending, "\n".join(said[len(sample) :])]
-    return "\n\n".join(filter(None, parts))
+    needs = joined([needs, sample_notice(model)], "\n")
+    return joined([heading, *tables, needs, means, "\n".join(as_warnings(model.warnings))], "\n\n")
 
 
 def notices(model: Model) -> list[str]:
-    return [*filter(None, [sample_notice(model)]), *(f"Warning: {text}" for text in model.warnings)]
+    """What a user is told before a run: which inputs are the sample's, and each warning."""
+    return [*filter(None, [sample_notice(model)]), *as_warnings(model.warnings)]
 
 
 def refuse_problems(model: Model) -> None:

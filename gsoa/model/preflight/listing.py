@@ -11,6 +11,7 @@ from gsoa.forcing.inventories.inventory import Inventory, Totals
 from gsoa.forcing.listed import Listed
 from gsoa.forcing.weather import DIURNAL, Plan
 from gsoa.model.assembly import Model
+from gsoa.storage.provenance import Provenance
 
 SAMPLE_PURPOSE = "for trying the model and for sensitivity work"
 ACTIVITIES = {
@@ -169,11 +170,8 @@ def _kind_of_input(listed: Listed) -> str:
 def provenance(model: Model) -> dict[str, str]:
     """Attributes for the output files."""
     rows = field_rows(model) + inventory_rows(model)
-    return {
-        "inputs": "\n".join(f"{name}: {kind}: {text}" for name, kind, text in rows),
-        "comment": " ".join(filter(None, [sample_notice(model), *model.warnings]))
-        or "No warnings.",
-    }
+    inputs = [(name, f"{kind}: {text}") for name, kind, text in rows]
+    return Provenance.of(inputs, [sample_notice(model), *model.warnings]).as_attributes()
 
 
 def totals_table(totals: dict[Inventory, Totals]) -> Table:

@@ -4,6 +4,7 @@ import textwrap
 from collections import defaultdict
 from pathlib import Path
 
+from gsoa.base.notices import some
 from gsoa.base.system.files import size_text
 from gsoa.base.tables import Table
 from gsoa.case.paths import unescaped
@@ -69,8 +70,7 @@ def shortfall(lacking: list[LackingFile]) -> str:
         size = "" if _size(files) == "?" else f", about {_size(files)}"
         sentences.append(f"{len(files)} file{' is' if len(files) == 1 else 's are'} missing{size}.")
     if globs := [str(file.wanted) for file in lacking if file.wanted.is_glob]:
-        others = f" and {len(globs) - 1} more" if globs[1:] else ""
-        sentences.append(f"No file matches {globs[0]}{others}.")
+        sentences.append(f"No file matches {some(globs)}.")
     needed = [file for file in lacking if file.is_needed]
     if all(file.url for file in needed):
         sentences.append("Download them with `gsoa fetch`, or correct the root.")

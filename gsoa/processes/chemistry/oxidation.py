@@ -22,7 +22,7 @@ from gsoa.processes.process import (
     State,
     indices,
 )
-from gsoa.storage.terms import Breakdown
+from gsoa.storage.budgets.terms import Breakdown
 from gsoa.vectors.jit import inlined
 from gsoa.vectors.lanes import Vec, splat, store
 from gsoa.vectors.mathematics import exp, lost_share

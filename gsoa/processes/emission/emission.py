@@ -22,7 +22,7 @@ from gsoa.processes.emission.megan import (
     photons_above_the_air,
 )
 from gsoa.processes.process import Fields, Process, Setup, State, indices, starts
-from gsoa.storage.terms import Breakdown
+from gsoa.storage.budgets.terms import Breakdown
 from gsoa.vectors.jit import inlined
 from gsoa.vectors.lanes import Vec, add_to, any_lane, load_as, splat, where
 from gsoa.vectors.mathematics import exp

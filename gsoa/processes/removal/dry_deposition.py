@@ -21,6 +21,12 @@ from gsoa.base.constants import (
 )
 from gsoa.mechanisms.schema import GasDeposition, ParticleDeposition
 from gsoa.processes.process import Fields, Setup, indices
+from gsoa.processes.removal.settling import (
+    SUTHERLAND_FACTOR,
+    SUTHERLAND_K,
+    slip_correction,
+    stokes_velocity,
+)
 from gsoa.vectors.jit import inlined
 from gsoa.vectors.lanes import Vec, add_to, any_lane, maximum, minimum, splat, store, where, width
 from gsoa.vectors.mathematics import exp, log, sqrt
@@ -229,13 +235,12 @@ def _velocities(
             if any_lane(share > 0.0):
                 surface = _surface_conductance(kind, gases[n], opening, lai, cold, convection)
                 add_to(out, (1 + n, first), share * surface / (1.0 + in_air * surface))
-    dynamic = 1.458e-6 * power / (temperature + 110.4)
+    dynamic = SUTHERLAND_FACTOR * power / (temperature + SUTHERLAND_K)
     viscosity = dynamic / 1.2928
     for n in range(len(particles)):
         diameter, number = particles[n, 0], 1 + len(gases) + n
-        size = pressure * (1e3 * diameter)  # kPa µm
-        slip = 1.0 + (15.6 + 7.0 * exp(-0.059 * size)) / size
-        settling = particles[n, 1] * diameter**2 * GRAVITY / 18 * slip / dynamic
+        slip = slip_correction(diameter, pressure)
+        settling = stokes_velocity(diameter, particles[n, 1], slip, dynamic)
         schmidt = 3 * math.pi * diameter / BOLTZMANN * dynamic * viscosity / (temperature * slip)
         store(out, (number, first), settling)
         for kind in range(len(land)):

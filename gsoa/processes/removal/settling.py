@@ -13,14 +13,28 @@ from gsoa.vectors.mathematics import exp, lost_share, sqrt
 from gsoa.vectors.tasks import Call, Task, task_kernel
 from gsoa.vectors.tiles import Tiles, add_to_row, cells, row, set_row, tile_of
 
+# The viscosity of air is this factor, in kg m-1 s-1 K-1/2, times T^1.5 / (T + SUTHERLAND_K).
+SUTHERLAND_FACTOR, SUTHERLAND_K = 1.458e-6, 110.4
+
+
+@inlined
+def slip_correction(diameter: float, pressure: Vec) -> Vec:
+    """The factor by which a particle slips between the molecules (Hinds 1999). Units are SI."""
+    size = pressure * (1e3 * diameter)  # kPa µm
+    return 1.0 + (15.6 + 7.0 * exp(-0.059 * size)) / size
+
+
+@inlined
+def stokes_velocity(diameter: float, density: float, slip: Vec, viscosity: Vec) -> Vec:
+    """The speed in m s-1 at which a particle falls, by Stokes's law. Units are SI."""
+    return density * diameter**2 * GRAVITY / 18 * slip / viscosity
+
 
 @inlined
 def settling_velocity(diameter: float, density: float, pressure: Vec, kelvin: Vec) -> Vec:
-    """m s-1, by Stokes's law with the slip correction of Hinds (1999). The arguments are in SI."""
-    viscosity = 1.458e-6 * kelvin * sqrt(kelvin) / (kelvin + 110.4)
-    size = pressure * (1e3 * diameter)  # kPa µm
-    slip = 1 + (15.6 + 7 * exp(-0.059 * size)) / size
-    return density * diameter**2 * GRAVITY / 18 * slip / viscosity
+    """The speed in m s-1 at which a particle falls through air of this pressure and temperature."""
+    viscosity = SUTHERLAND_FACTOR * kelvin * sqrt(kelvin) / (kelvin + SUTHERLAND_K)
+    return stokes_velocity(diameter, density, slip_correction(diameter, pressure), viscosity)
 
 
 def particle_sizes(setup: Setup) -> list[tuple[float, float] | None]:

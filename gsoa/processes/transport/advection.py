@@ -18,7 +18,7 @@ from gsoa.processes.transport.remap import (
     trace,
 )
 from gsoa.processes.transport.vertical import WEIGHTS, advect_vertically, book_burdens
-from gsoa.storage.terms import ADVECTED
+from gsoa.storage.budgets.terms import ADVECTED
 from gsoa.vectors.jit import helper, inlined
 from gsoa.vectors.lanes import load, splat, store, width
 from gsoa.vectors.tasks import Call, Task, run_tasks, task_kernel

@@ -8,7 +8,7 @@ from support import LAT, LON, START, gridded, opened, refusal, saved, short_case
 from gsoa.forcing.catalog import load_catalog
 from gsoa.forcing.listed import SAMPLE_FOLDER
 from gsoa.model.assembly import Model
-from gsoa.model.preflight.cautions import cautions
+from gsoa.model.preflight.input_warnings import input_warnings
 from gsoa.model.preflight.listing import field_rows
 
 OXIDANTS = ("OH", "NO3", "NO", "HO2")
@@ -28,7 +28,7 @@ def hours(apart):
 
 def listed(fields):
     with Model(short_case(inputs={"fields": fields})) as model:
-        return {name: text for name, _, text in field_rows(model)}, cautions(model)
+        return {name: text for name, _, text in field_rows(model)}, input_warnings(model)
 
 
 @pytest.mark.parametrize("name", OXIDANTS)

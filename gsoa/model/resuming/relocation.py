@@ -12,12 +12,13 @@ from gsoa.base.system.files import write_text
 from gsoa.base.text import read_toml
 from gsoa.case.paths import escaped
 from gsoa.storage.folder import CASE_HEADER, RunFolder
-from gsoa.storage.identity import SAMPLE, Identity
+from gsoa.storage.identity import SAMPLE
+from gsoa.storage.restart_identity import read_identity
 
 
 def relocate(folder: RunFolder) -> None:
     """Point the folder's case and catalogs at the inputs that have come along with it."""
-    if (identity := Identity.read(folder.restart)) is None:
+    if (identity := read_identity(folder.restart)) is None:
         return
     moves: dict[str, str] = {}
     searched = set[Path]()
@@ -34,8 +35,10 @@ def relocate(folder: RunFolder) -> None:
         return
     with folder.locked():
         for file in (folder.case, *map(folder.catalog, range(len(identity.catalogs)))):
-            if (moved := _moved(document := read_toml(file), moves)) != document:
-                write_text(file, CASE_HEADER * (file == folder.case) + tomli_w.dumps(moved))
+            document = read_toml(file)
+            if (moved := _moved(document, moves)) != document:
+                header = CASE_HEADER if file == folder.case else ""
+                write_text(file, header + tomli_w.dumps(moved))
         for old_place, new_place in moves.items():
             folder.note(f"The inputs in {old_place} are now read from {new_place}.")
 
@@ -48,7 +51,7 @@ def _holds(path: Path, mark: Mark) -> bool:
 
 
 def _possible_moves(path: Path, run: Path) -> Iterator[tuple[Path, Path]]:
-    """A folder above the input, and one above the run that it may have become."""
+    """Pair each folder above the input with each above the run, which it may have become."""
     for new in (run, *run.parents[:-1]):
         yield from ((old, new) for old in path.parents[:-1])
 
@@ -58,11 +61,12 @@ def _moved(node: Any, moves: dict[str, str]) -> Any:
         return {key: _moved(value, moves) for key, value in node.items()}
     if isinstance(node, list):
         return [_moved(value, moves) for value in node]
-    for old, new in moves.items() if isinstance(node, str) else ():
-        text = node + os.sep
+    if not isinstance(node, str):
+        return node
+    text = node + os.sep
+    for old, new in moves.items():
         for before, after in ((escaped(old), escaped(new)), (old, new)):
-            if text.startswith(before) and not (
-                after.startswith(before) and text.startswith(after)
-            ):
+            has_moved_already = after.startswith(before) and text.startswith(after)
+            if text.startswith(before) and not has_moved_already:
                 return (after + text.removeprefix(before))[:-1]
     return node

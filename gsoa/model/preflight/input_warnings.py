@@ -11,7 +11,7 @@ from gsoa.model.assembly import Model
 from gsoa.model.preflight.listing import borrowed_years
 
 
-def cautions(model: Model) -> list[str]:
+def input_warnings(model: Model) -> list[str]:
     kinds = (
         _regional,
         _lacking_years,

@@ -11,9 +11,16 @@ from gsoa.base.arrays import Array
 from gsoa.base.constants import KG_PER_TG
 from gsoa.grid.horizontal import Cells
 from gsoa.mechanisms.mechanism import Mechanism
+from gsoa.storage.budgets.terms import (
+    BURDENS,
+    TERMS,
+    TRANSPORT_BY,
+    Breakdown,
+    cell_methods,
+    residual,
+)
 from gsoa.storage.coordinates import horizontal_axes
 from gsoa.storage.netcdf import Variables, labels, period_axis, variable, write_netcdf
-from gsoa.storage.terms import BURDENS, TERMS, TRANSPORT_BY, Breakdown, cell_methods, residual
 
 MAP_TITLES = {
     **BURDENS,

@@ -7,10 +7,12 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from gsoa.analysis.means.selection import Selection
+from gsoa.analysis.means.chosen_variable import ChosenVariable
 from gsoa.base.arrays import Array
-from gsoa.base.constants import GRAVITY, UG_PER_KG
+from gsoa.base.constants import UG_PER_KG
 from gsoa.base.errors import InputError
+from gsoa.base.notices import warn
+from gsoa.storage.layer_depths import has_dry_air, layer_depths
 
 Level = int | str
 PA_PER_HPA = 100.0
@@ -18,8 +20,8 @@ HIGHEST_PRESSURE_HPA = 1100.0
 AT_SURFACE, IN_COLUMN = "at the surface", "in the column"
 
 
-def at_level(chosen: Selection, level: Level | None) -> Selection:
-    """Without a `level`, the lowest layer of a variable that has layers."""
+def at_level(chosen: ChosenVariable, level: Level | None) -> ChosenVariable:
+    """Take one level of a variable: its lowest layer unless another is named."""
     values = chosen.values
     if np.asarray(level).ndim:
         raise InputError(f"{level!r} is more than a level. Give one at a time.")
@@ -45,20 +47,24 @@ def at_level(chosen: Selection, level: Level | None) -> Selection:
     return chosen.holding(values.isel(lev=number, drop=True), level=text)
 
 
-def pressure_hpa(chosen: Selection, edges: bool = False) -> xr.DataArray:
-    """At the middle of each layer, or at its bottom and top."""
+def pressure_hpa(chosen: ChosenVariable, edges: bool = False) -> xr.DataArray:
+    """The pressure at the middle of each layer, or at its bottom and top."""
+    _require_layers_on_the_grid(chosen)
     grid = chosen.grid
-    if "ps" not in grid:
-        raise InputError(f"The pressures of {chosen.name} are unknown. Give its run before it.")
-    if not all(dim in chosen.values.coords for dim in ("lev", "lat", "lon")):
-        raise InputError(f"{chosen.name} is not on lev, lat and lon. Choose a variable that is.")
     ps = grid["ps"] if "time" in chosen.values.dims else chosen.holding(grid["ps"]).mean().values
-    ap, b = (grid[name + "_edges" * edges] for name in ("ap", "b"))
+    ap, b = (grid["ap_edges"], grid["b_edges"]) if edges else (grid["ap"], grid["b"])
     return (ap + b * ps.reset_coords(drop=True)) / PA_PER_HPA
 
 
-def on_pressures(chosen: Selection, hpa: Sequence[float] | Array) -> Selection:
-    """Each record is interpolated with its own surface pressure."""
+def _require_layers_on_the_grid(chosen: ChosenVariable) -> None:
+    if "ps" not in chosen.grid:
+        raise InputError(f"The pressures of {chosen.name} are unknown. Give its run before it.")
+    if not all(dim in chosen.values.coords for dim in ("lev", "lat", "lon")):
+        raise InputError(f"{chosen.name} is not on lev, lat and lon. Choose a variable that is.")
+
+
+def on_pressures(chosen: ChosenVariable, hpa: Sequence[float] | Array) -> ChosenVariable:
+    """Interpolate to pressure levels, each record with its own surface pressure."""
     try:
         targets = np.array(hpa, float).ravel()
     except (TypeError, ValueError):
@@ -89,7 +95,7 @@ def on_pressures(chosen: Selection, hpa: Sequence[float] | Array) -> Selection:
 def _interpolated(
     values: Array, middles: Array, ground: Array, top: Array, targets: Array
 ) -> Array:
-    """Linear in log pressure, along the last axis. The outer half layers keep their value."""
+    """Interpolate along the last axis in log pressure. The outer half layers keep their value."""
     values, middles = np.broadcast_arrays(values, middles)
     upper = (middles[..., None] > targets).sum(axis=-2)
     sides = [np.clip(side, 0, values.shape[-1] - 1) for side in (upper - 1, upper)]
@@ -100,8 +106,8 @@ def _interpolated(
     return np.where(in_the_air, below + share * (above - below), np.nan)
 
 
-def _in_column(chosen: Selection) -> Selection:
-    """The run's own account if it kept one, and else the sum over the mean concentrations."""
+def _in_column(chosen: ChosenVariable) -> ChosenVariable:
+    """The mass in the column: the run's own account, or else the sum over the layers."""
     values, grid = chosen.values, chosen.grid
     if "lev" not in values.dims:
         if chosen.units != "kg m-2":
@@ -114,15 +120,18 @@ def _in_column(chosen: Selection) -> Selection:
             f"{chosen.name} is not in ug m-3, so it has no mass in the column. Choose a level."
         )
     else:
-        edges = pressure_hpa(chosen, edges=True) * PA_PER_HPA
+        _require_layers_on_the_grid(chosen)
         if "air_density" not in grid:
             raise InputError(
                 f"The column of {chosen.name} needs air_density, which the run did not write. "
                 "Add it to output.variables."
             )
-        density = chosen.holding(grid["air_density"])
-        density = density if "time" in values.dims else density.mean()
-        air = (edges.isel(bounds=0) - edges.isel(bounds=1)) / GRAVITY
-        depth = air / density.values.reset_coords(drop=True)
-        column = (values * depth).sum("lev", min_count=1) / UG_PER_KG
+        if not has_dry_air(grid):
+            warn(
+                f"The run lacks dry_air_per_area, so the column of {chosen.name} counts water "
+                "vapour as air, and is up to 2 % too high. Add that to output.variables."
+            )
+        depth = chosen.holding(layer_depths(grid))
+        depth = depth if "time" in values.dims else depth.mean()
+        column = (values * depth.values.reset_coords(drop=True)).sum("lev", min_count=1) / UG_PER_KG
     return replace(chosen.holding(column, level=IN_COLUMN), units="kg m-2")

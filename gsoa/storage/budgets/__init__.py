@@ -1,0 +1,1 @@
+"""Budgets: their terms, their files, and the figures and tables that are made from them."""
