@@ -20,6 +20,10 @@ SETTINGS = {
 def run_ensemble(out, members, ranges, cases=()):
     study = {"set": SETTINGS, "cases": dict(cases), "ensemble": {"members": members}}
     study["ensemble"]["ranges"] = ranges
+    return study_in_this_process(study, out)
+
+
+def study_in_this_process(study, out):
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
     loopback["scheduler_kwargs"] = {"dashboard": False}
     with (
@@ -47,8 +51,9 @@ def station_table(path, run, places, factors=1.0, repeats=1):
     return path
 
 
-def copied(study, folder, failed):
-    shutil.copytree(study.path, folder, ignore=shutil.ignore_patterns("restart.nc", "fields"))
+def copied(study, folder, failed, fields=False):
+    left_out = ["restart.nc"] if fields else ["restart.nc", "fields"]
+    shutil.copytree(study.path, folder, ignore=shutil.ignore_patterns(*left_out))
     index = json.loads((folder / "study.json").read_text())
     for number in failed:
         index["cases"][f"member-{number:03}"]["status"] = "failed"

@@ -16,6 +16,7 @@ from gsoa.base.constants import (
 )
 from gsoa.base.errors import InputError, suggest
 from gsoa.base.gases import density_of_moist_air, humidity_of, molecules, saturation_pressure
+from gsoa.base.notices import WARNING
 from gsoa.box.signals import Signals
 from gsoa.case.box import Box, Signal
 from gsoa.forcing.fields import FIELDS
@@ -141,7 +142,7 @@ def read_forcing(box: Box, mechanism: Mechanism) -> Forcing:
         if (values := species("held", name, box.held.get(name, Signal()))) is not None:
             forcing.held[name] = values
     if unused := signals.unused_columns():
-        forcing.notes.append(f"Warning: these columns drive nothing: {', '.join(unused)}.")
+        forcing.notes.append(f"{WARNING}these columns drive nothing: {', '.join(unused)}.")
     return forcing
 
 
@@ -178,7 +179,7 @@ def _air(
 
 def _add_density(air: dict[str, Array], signals: Signals) -> None:
     if "P" not in air:
-        signals.notes.append("Warning: no pressure is given, so it is 1013.25 hPa.")
+        signals.notes.append(f"{WARNING}no pressure is given, so it is 1013.25 hPa.")
     pressure = air.setdefault("P", np.full(len(signals.hours), STANDARD_PRESSURE))
     humidity = air.get("QV")
     if humidity is None:

@@ -9,6 +9,7 @@ import numpy as np
 from gsoa.base.arrays import Array, lane_count
 from gsoa.base.constants import TRACER_UNIT, UG_PER_KG
 from gsoa.base.errors import InputError
+from gsoa.base.notices import WARNING
 from gsoa.box.forcing import Forcing
 from gsoa.case.box import Chemistry
 from gsoa.mechanisms.mechanism import Mechanism
@@ -61,7 +62,7 @@ class Cell:
             )
         if absent:
             self.forcing.notes.append(
-                f"Warning: nothing gives {', '.join(absent)}, so there is none."
+                f"{WARNING}nothing gives {', '.join(absent)}, so there is none."
             )
         self.air |= {name: np.zeros(len(self.forcing.hours)) for name in absent}
 

@@ -1,12 +1,12 @@
 """Mechanism files, built in or a user's own."""
 
-import warnings
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from gsoa.base.errors import InputError, suggest
+from gsoa.base.notices import warn
 from gsoa.base.settings import FORMAT_VERSION, merged
 from gsoa.base.text import read_toml
 from gsoa.case.paths import is_name, name_or_path
@@ -43,7 +43,7 @@ def load_mechanism(name: str | Path, parameters: Mapping[str, Any] | None = None
     """
     mechanism = build_mechanism(read_document(name), parameters or {}, str(name))
     for text in implausible_values(mechanism):
-        warnings.warn(text, stacklevel=2)
+        warn(text)
     return mechanism
 
 

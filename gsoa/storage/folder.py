@@ -13,6 +13,7 @@ import numpy as np
 import tomli_w
 
 from gsoa.base.errors import EXPECTED_ERRORS, InputError
+from gsoa.base.notices import WARNING
 from gsoa.base.system.files import make_folder, replacing, write_text
 from gsoa.base.system.locks import Busy, exclusive
 from gsoa.mechanisms.parameters import with_parameters
@@ -128,7 +129,7 @@ class RunFolder:
                     f"Another job is writing {self.path}. Wait for it, or choose another folder."
                 ) from None
             if not locked:
-                self.note("Warning: this file system has no locks; keep other jobs away.")
+                self.note(f"{WARNING}this file system has no locks; keep other jobs away.")
             yield
 
     def clear(self) -> None:

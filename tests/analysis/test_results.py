@@ -3,6 +3,7 @@ import io
 import json
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -46,6 +47,23 @@ def test_a_comparison_in_each_format(two_months, other, cli):
         float(row["value"]) == json.loads(document[1])["cases"]["other"]["groups"]["OA"]["burden"]
     )
     assert f"{float(row['change_percent']):+.1f}" in table[1]
+
+
+def test_an_export_that_grows_has_a_change_with_a_plus_sign(cli, tmp_path):
+    for name, factor in (("once", 1), ("more", 1.5)):
+        case = short_case(9, mechanism="radon", scalings={"all": {"factor": factor}})
+        run(case, tmp_path / name)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        land = gsoa.compare([tmp_path / "once", tmp_path / "more"], region="land").sel(
+            group="Rn222"
+        )
+    assert (land["transport"] < 0).all()
+    assert float(land["transport_change"].sel(case="more")) == pytest.approx(50)
+    table = cli("compare", "once", "more", "--region", "land")[1]
+    assert "+50.0" in table
+    assert "-50.0" not in table.replace("−", "-")
+    assert "that of its size" in table
 
 
 def test_plots_take_and_return_axes(two_months):

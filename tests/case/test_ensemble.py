@@ -5,6 +5,7 @@ from support import refusal
 
 import gsoa
 from gsoa.case.study import load_study
+from gsoa.studies.idle_parameters import idle_parameters
 from gsoa.studies.members import with_lean_members
 
 FIRE, ENTHALPY = "emissions.OC.fire.scale", "parameters.templates.soa.enthalpy"
@@ -94,3 +95,12 @@ def test_the_shipped_ranges_are_of_real_keys_and_hold_the_published_scheme():
         assert span.low <= published.get(key, 1) <= span.high
     case = shipped.cases["member-001"]
     assert gsoa.load_mechanism(case.mechanism, case.parameters).species
+
+
+def test_only_the_parameters_that_change_nothing_are_named():
+    factor = {"low": 0.5, "high": 2}
+    ranges = dict.fromkeys([FIRE, "removal.wet_scale", "removal.dry_scale"], factor)
+    settings = {"mechanism": "simple", "processes.wet_deposition": False, "time.step_minutes": 180}
+    settings |= {"time.end": "2000-01-01T06:00", "time.spinup_days": 0}
+    (warning,) = idle_parameters(study(4, ranges, settings).ensemble)
+    assert warning.startswith("ensemble.ranges: removal.wet_scale changes nothing")

@@ -31,12 +31,15 @@ def test_the_nitrate_made_in_uniform_air_is_that_of_a_hand_calculation(targets):
     fields = xr.Dataset(
         {
             "pressure": (profile, [[9e4, 4e4]]),
-            "ap_edges": (("side", "lev"), np.zeros((2, 2))),
-            "b_edges": (("side", "lev"), [[1, 0.8], [0.8, 0]]),
+            "ap_edges": (("bounds", "lev"), np.zeros((2, 2))),
+            "b_edges": (("bounds", "lev"), [[1, 0.8], [0.8, 0]]),
             "area": (("lat", "lon"), cells.area),
-            "lat_bounds": (("lat", "side"), cells.lat_bounds),
-            "lon_bounds": (("lon", "side"), cells.lon_bounds),
-            "time_bounds": (("time", "side"), np.array([["2000-01", "2000-02"]], "datetime64[s]")),
+            "lat_bounds": (("lat", "bounds"), cells.lat_bounds),
+            "lon_bounds": (("lon", "bounds"), cells.lon_bounds),
+            "time_bounds": (
+                ("time", "bounds"),
+                np.array([["2000-01", "2000-02"]], "datetime64[s]"),
+            ),
             **dict(T=298.0, NO2=1e10, O3=1e12, ps=1e5, air_density=1.0, TROPPT=8e4),
         },
         {"lat": cells.lat, "lon": cells.lon},

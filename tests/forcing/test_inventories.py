@@ -1,11 +1,12 @@
 import subprocess
 import sys
+from contextlib import closing
 from datetime import datetime
 
 import netCDF4
 import numpy as np
 import pytest
-from support import LAT, LON, gridded, inventory, refusal, saved, short_case
+from support import LAT, LON, START, gridded, inventory, opened, refusal, saved, short_case
 
 from gsoa.base.constants import EARTH_RADIUS
 from gsoa.forcing.catalog import load_catalog
@@ -61,6 +62,30 @@ def test_a_region_and_its_complement_make_the_whole(kind, tmp_path):
     )
     assert 0.1 < inside.sum() / outside.sum() < 0.5
     assert inside + outside == pytest.approx(inventory(entry)[0], rel=1e-12)
+
+
+def test_a_box_may_mix_both_ways_to_count_longitude(tmp_path):
+    """From 350 to -170 degrees east is from 10 W to 170 W: 200 degrees of the circle."""
+    entry = saved(gridded(1e-12, FLUX), tmp_path / "e.nc")
+    cut = {"cut": {"factor": 0, "box": {"west": 350, "east": -170}}}
+    left = inventory(entry, scalings=cut)[0].sum() / inventory(entry)[0].sum()
+    assert left == pytest.approx(160 / 360)
+
+
+def test_an_altitude_counts_from_the_sea_and_not_from_the_ground(tmp_path):
+    """Tibet lies 4.5 to 5 km above the sea, so 6 km is only 1 to 1.5 km above its ground."""
+    altitudes = ([5900, 6100], {"units": "m", "standard_name": "altitude"})
+    entry = saved(gridded(1e-12, FLUX, alt=altitudes), tmp_path / "e.nc")
+    case = short_case(emissions={"OC": {"aircraft": entry}})
+    with closing(opened(case, ["height"], [("OC", "aircraft")])) as inputs:
+        weather, cells = inputs.weather(START), inputs.plan.cells
+        inputs.add_emissions(weather, None)
+        above_ground = (weather["emission_profiles"][0] * weather["height"]).sum(axis=0)
+    tibet, pacific = (
+        above_ground[(cells.column_lat == 34) & (cells.column_lon == lon)] for lon in (90, 170)
+    )
+    assert 800 < tibet < 1700
+    assert pacific == pytest.approx(6000, abs=500)
 
 
 def test_scaling_by_source_and_month(tmp_path):

@@ -102,7 +102,7 @@ def test_a_changed_built_in_is_refused_within_a_release(tmp_path, request):
 
 def test_accounts_that_another_processor_padded_are_taken(tmp_path, stop_after):
     from gsoa.model.assembly import Model
-    from gsoa.model.checkpoints import adapted
+    from gsoa.model.resuming.adaptation import adapt
     from gsoa.storage.restart import read_restart
 
     case = short_case(2, mechanism="radon")
@@ -112,8 +112,8 @@ def test_accounts_that_another_processor_padded_are_taken(tmp_path, stop_after):
     emitted = checkpoint.carried["accounts__emission"]
     checkpoint.carried["accounts__emission"] = np.pad(emitted, ((0, 0), (0, 8)))
     with Model(case) as model:
-        fitted = adapted(checkpoint, model.identity, model).carried["accounts__emission"]
-    assert np.array_equal(fitted, emitted)
+        adapt(checkpoint, model.identity, model)
+    assert np.array_equal(checkpoint.carried["accounts__emission"], emitted)
 
 
 @pytest.fixture

@@ -9,21 +9,18 @@ def alike(count, meteorology="sample", work=1.0, own_bytes=1e8):
     return {f"{meteorology}-{work}-{n}": demand for n in range(count)}
 
 
-@pytest.mark.parametrize(
-    ("cases", "workers", "memory", "sizes"),
-    [
-        (60, 2, 1e10, [15] * 4),
-        (16, 2, 1e10, [8, 8]),
-        (5, 2, 1e10, [3, 2]),
-        (3, 8, 1e10, [1] * 3),
-        (8, 1, 1e9, [3, 3, 2]),
-        (2, 1, 1e8, [1, 1]),
-    ],
-)
-def test_cohorts_keep_every_worker_busy_within_its_memory(cases, workers, memory, sizes):
+@pytest.mark.parametrize("cases", [1, 2, 3, 5, 16, 60])
+@pytest.mark.parametrize("workers", [1, 2, 8])
+@pytest.mark.parametrize("memory", [1e8, 1e9, 1e10])
+def test_cohorts_keep_every_worker_busy_within_its_memory(cases, workers, memory):
     found = cohorts(alike(cases), workers, memory)
-    assert [len(cohort) for cohort in found] == sizes
+    sizes = [len(cohort) for cohort in found]
     assert sorted(name for cohort in found for name in cohort) == sorted(alike(cases))
+    assert len(found) >= min(cases, workers)
+    assert max(sizes) - min(sizes) <= 1
+    assert max(sizes) == 1 or BASE_BYTES + 1e8 * max(sizes) <= memory
+    if memory == 1e10 and cases >= 2 * workers:
+        assert min(sizes) > 1
 
 
 def test_a_worker_stays_within_its_bound_however_much_it_has():

@@ -45,6 +45,28 @@ def test_cases_share_only_the_fields_that_they_have_in_common(tmp_path, monkeypa
         assert not differing(run(cases[name], tmp_path / f"{name} alone").path, tmp_path / name)
 
 
+def test_cases_from_restarts_of_different_seasons_keep_their_own_air(tmp_path):
+    cases = {}
+    for season, month in (("winter", 1), ("summer", 7)):
+        earlier = short_case(3, START.replace(month=month), mechanism="radon")
+        restart = str(run(earlier, tmp_path / f"{season} before").path)
+        cases[season] = case(mechanism="radon", output={}, initial={"restart": restart})
+    assert together(cases, tmp_path) == dict.fromkeys(cases, "done")
+    for season, its_case in cases.items():
+        assert not differing(run(its_case, tmp_path / f"{season} alone").path, tmp_path / season)
+
+
+def test_an_internal_error_leaves_its_traceback_in_the_log(tmp_path, monkeypatch):
+    def faulty_bookkeeping(*arguments):
+        return {}["PS"]
+
+    monkeypatch.setattr(Driver, "_keep_books", faulty_bookkeeping)
+    assert together({"a": case(mechanism="radon", output={})}, tmp_path) == {"a": "failed"}
+    log = (tmp_path / "a/run.log").read_text()
+    for text in ("Traceback", "in faulty_bookkeeping", "KeyError: 'PS'"):
+        assert text in log
+
+
 def test_a_case_fails_stops_and_resumes_alone(tmp_path, monkeypatch):
     cases = dict.fromkeys(("fails", "a", "b"), case(54, mechanism="simple"))
     keep_books = Driver._keep_books

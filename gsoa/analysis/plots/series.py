@@ -67,11 +67,12 @@ def time_series(
         bounds = series.grid["time_bounds"].to_numpy()
         breaks = np.flatnonzero(bounds[1:, 0] != bounds[:-1, 1]) + 1
         times = np.insert(series.values["time"].to_numpy(), breaks, bounds[breaks, 0])
+        mean = amount(float(series.mean().values), units)
         ax.plot(
             times,
             np.insert(series.values.to_numpy(), breaks, np.nan),
             marker="o" if len(times) <= MOST_MARKERS else "",
-            label=f"{plain(series.described['run'])}, mean {amount(float(series.mean().values), units)}",
+            label=f"{plain(series.described['run'])}, mean {mean}",
             **_line(number),
         )
     date_axis(ax, np.concatenate([series.grid["time_bounds"].to_numpy() for series in chosen]))

@@ -89,6 +89,9 @@ def variance_shares(
     function: Callable[[Array], Array], parameters: int, points: int
 ) -> tuple[Array, Array]:
     """First-order and total Sobol' indices over the unit cube, on (output, parameter)."""
+    if parameters == 1:  # it has all the variance, and SciPy cannot shape so small an answer
+        whole = np.ones((function(np.full((1, 1), 0.5)).shape[1], 1))
+        return whole, whole
     one, other = np.hsplit(space_filling(points, 2 * parameters, 0), 2)
     mixed = [function(np.where(varied, other, one)).T for varied in np.eye(parameters, dtype=bool)]
     values = {"f_A": function(one).T, "f_B": function(other).T, "f_AB": np.array(mixed)}

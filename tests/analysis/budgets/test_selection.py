@@ -160,7 +160,7 @@ def test_the_command_prints_a_selection_in_each_format(result, cli):
         (("--region", "europa"), "Did you mean 'europe'"),
         (("--period", "JJA"), "covers 2000-12-31 21:00 to 2001-01-01 05:00"),
         (("--layer", "boundary"), "Did you mean 'boundary_layer'"),
-        (("--by", "week"), "year, month"),
+        (("--by", "week"), "year, season, month"),
     ],
 )
 def test_a_choice_that_the_run_does_not_have_is_refused(result, cli, choice, message):

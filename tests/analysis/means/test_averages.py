@@ -76,9 +76,19 @@ def test_columns_agree_with_the_budget(two_months):
     stored = gsoa.regional_mean(two_months, level="column")
     assert stored * area / 1e9 == pytest.approx(burden["burden"], rel=1e-5)
     summed = gsoa.regional_mean(two_months, two_months.fields["OA"], level="column")
-    assert summed == pytest.approx(float(stored), rel=0.02)
+    assert summed == pytest.approx(float(stored), rel=1e-3)
     flux = gsoa.regional_mean(two_months, "wet_deposition")
     assert flux * area * 365.25 * 86400 / 1e9 == pytest.approx(burden["wet_deposition"], rel=1e-5)
+
+
+def test_the_column_of_a_users_array_holds_dry_air(two_months):
+    """One kg in each kg of dry air adds up to the dry air. Water vapour would add 0.25 %."""
+    fields = two_months.fields
+    as_aerosol = (1e9 * fields["air_density"]).assign_attrs(units="ug m-3")
+    column = gsoa.regional_mean(two_months, as_aerosol, level="column")
+    assert column == pytest.approx(
+        float(gsoa.regional_mean(two_months, fields["dry_air_per_area"].sum("lev"))), rel=1e-6
+    )
 
 
 def test_a_users_array_keeps_the_weights_of_its_own_records_and_cells(year):
@@ -117,5 +127,5 @@ def test_what_cannot_be_averaged_is_refused(two_months, keys, message):
 def test_an_array_is_refused_where_its_weights_are_unknown(year, two_months):
     assert "Give the run before it" in refusal(gsoa.time_mean, two_months.fields["OA"])
     pacific = gsoa.time_mean(year, "sine").sel(lon=[-180, -175, 170, 175])
-    assert "no lon between -175 and 170" in refusal(gsoa.regional_mean, pacific)
+    assert "no cells from longitude -175 to 170" in refusal(gsoa.regional_mean, pacific)
     assert "time is not the run's" in refusal(gsoa.time_mean, year, two_months.fields["OA"])

@@ -66,7 +66,8 @@ def test_seasons_share_a_scale_and_what_was_not_written_is_named(drawn, tmp_path
     case = short_case(6, datetime(2000, 8, 31, 21), mechanism="radon")
     result = run(case.with_overrides({"output.variables": ["Pb210"]}), tmp_path / "run")
     text = sections(result.path, tmp_path)
-    assert text["Seasons"].count("2000-09-01 00:00") == 2
+    assert "|2000-08-31 21:00 to 2000-09-01|" in text["Seasons"]
+    assert "|2000-09-01 to 2000-09-01 03:00|" in text["Seasons"]
     maps = [ax for ax in drawn if "global mean" in ax.get_title()]
     _, summer, autumn = scales(maps, "Pb210 at the surface")
     assert np.array_equal(summer, autumn)

@@ -14,4 +14,5 @@ def linear(tmp_path_factory):
     """POA is linear in its three sources, each of which also has a case to itself."""
     sources = FIRE, BIOFUEL, FOSSIL
     alone = {key: {other: float(other == key) for other in sources} for key in sources}
-    return run_ensemble(tmp_path_factory.mktemp("linear"), 12, RANGES, alone)
+    with pytest.warns(UserWarning, match=f"{IDLE} changes nothing"):
+        return run_ensemble(tmp_path_factory.mktemp("linear"), 12, RANGES, alone)

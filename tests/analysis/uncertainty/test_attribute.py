@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -19,7 +20,7 @@ from gsoa.analysis.uncertainty.emulator import (
 )
 from gsoa.case.ensemble import space_filling
 
-pytestmark = pytest.mark.filterwarnings("ignore:12 members are too few")
+pytestmark = pytest.mark.filterwarnings("ignore:12 members are too few", "ignore:The members began")
 PRIORS = {FIRE: stats.loguniform(0.5, 2), BIOFUEL: stats.uniform(0, 6), FOSSIL: stats.uniform(0, 8)}
 
 
@@ -80,14 +81,22 @@ def test_a_comparison_has_the_parameters_as_coordinates(linear):
     assert comparison[IDLE].sel(case=FIRE).isnull()
 
 
+def test_a_single_parameter_has_all_the_variance():
+    first, total = variance_shares(lambda x: np.hstack([x, x**2]), 1, 64)
+    assert first.tolist() == total.tolist() == [[1], [1]]
+
+
 def test_the_command_leaves_out_a_failed_member_and_says_so(linear, cli, tmp_path):
+    warnings.filterwarnings("always", "The members began")
     folder = copied(linear, tmp_path / "study", [3])
     asked = "attribute", folder, "--group", "POA", "--quantity", "net_source", "--no-map"
     status, output, errors = cli(*asked, "--format", "json")
     document = json.loads(output)
     assert (status, document["members"]) == (0, 11)
     assert "member-003 (failed)" in errors
-    assert "11 members are too few for 4 parameters" in document["cautions"][0]
+    assert "The members began from clean air" in errors.splitlines()[0]
+    assert "The members began from clean air" in document["cautions"][0]
+    assert "11 members are too few for 4 parameters" in document["cautions"][1]
     assert document["parameters"][IDLE]["total"] < 0.01 < document["parameters"][FIRE]["total"]
     assert (folder / "attribution-POA-net_source.png").is_file()
     rows = list(csv.DictReader(io.StringIO(cli(*asked, "--format", "csv")[1])))

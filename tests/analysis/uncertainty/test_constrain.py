@@ -1,4 +1,5 @@
 import json
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,8 +11,10 @@ from gsoa.analysis.report.ensemble import _constraint
 from gsoa.analysis.uncertainty.members import open_members
 from gsoa.analysis.uncertainty.observations import read_blocks
 
-pytestmark = pytest.mark.filterwarnings("ignore:12 members are too few")
+pytestmark = pytest.mark.filterwarnings("ignore:12 members are too few", "ignore:The members began")
 KNOWN = "member-007"
+# The members last three hours, and the observations are made from one of them.
+constrain = partial(gsoa.constrain, allow_short_spinup=True)
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +24,8 @@ def stations(linear, tmp_path_factory):
 
 
 def test_a_known_member_gives_its_parameters_back(linear, stations, cli, tmp_path):
-    status, output, _ = cli("constrain", linear.path, stations, "--error", 5, "--format", "json")
+    options = "--error", 5, "--format", "json", "--allow-short-spinup"
+    status, output, _ = cli("constrain", linear.path, stations, *options)
     document, truth = json.loads(output), linear.ensemble.members[KNOWN]
     assert (status, document["fits"]) == (0, True)
     for key in (FIRE, BIOFUEL, FOSSIL):
@@ -42,11 +46,45 @@ def test_a_known_member_gives_its_parameters_back(linear, stations, cli, tmp_pat
 def test_it_says_when_no_member_can_fit(linear, cli, tmp_path):
     known = linear.path / KNOWN
     table = station_table(tmp_path / "high.csv", known, polluted_places(known, 8), 20)
-    status, output, errors = cli("constrain", linear.path, table, "--out", "mine.toml")
+    status, output, errors = cli(
+        "constrain", linear.path, table, "--out", "mine.toml", "--allow-short-spinup"
+    )
     assert status == 0
     assert output.startswith("The emulator's cross-validated R2")
     for text in (output, errors, (tmp_path / "mine.toml").read_text()):
         assert "No member can fit high.csv" in text
+
+
+def test_members_from_clean_air_are_refused_unless_allowed(linear, stations, cli, monkeypatch):
+    monkeypatch.setattr("gsoa.analysis.uncertainty.constrain.Emulator", None)
+    status, _, errors = cli("constrain", linear.path, stations)
+    assert status == 2
+    for text in ("clean air with no spin-up", "time.spinup_days", "--allow-short-spinup"):
+        assert text in errors
+
+
+def test_the_spin_up_and_an_error_meant_as_a_share_are_told_before_any_work(linear, tmp_path):
+    with pytest.warns(UserWarning, match="The members began|stated error") as said:
+        refusal(constrain, linear, tmp_path / "absent.csv", error=0.3)
+    texts = [str(warning.message) for warning in said]
+    assert texts[0].startswith("The members began from clean air")
+    assert "for 30 %, give --error 30" in texts[1]
+
+
+def test_the_stated_error_sets_the_width_of_the_posterior(linear, tmp_path):
+    """One site measures what the fires' factor scales, so both are known equally well."""
+    fires, others = (
+        gsoa.open_run(linear.path / key).fields["OC"].isel(time=0, lev=0).load()
+        for key in (FIRE, FOSSIL)
+    )
+    place = (fires - 30 * others).stack(cell=["lat", "lon"]).idxmax().item()
+    middling = min(linear.ensemble.members, key=lambda n: abs(linear.ensemble.members[n][FIRE] - 1))
+    table = station_table(tmp_path / "one.csv", linear.path / middling, [place])
+    with pytest.warns(UserWarning, match="one place or flight only"):
+        fitted = constrain(copied(linear, tmp_path / "copy", [], fields=True), table, error=10)
+    low, _, high = fitted["posterior"].sel(parameter=FIRE).to_numpy()
+    deviation = np.log(1.1) * np.sqrt(1.25)  # the site's error, and half as much for its one season
+    assert np.log(high / low) == pytest.approx(2 * 1.645 * deviation, rel=0.15)
 
 
 def test_each_member_is_paired_as_evaluate_pairs_it(linear, stations, tmp_path):
@@ -72,18 +110,18 @@ def test_refusals_come_before_any_fit(linear, stations, tmp_path, monkeypatch):
     monkeypatch.setattr("gsoa.analysis.uncertainty.constrain.Emulator", None)
     late = tmp_path / "late.csv"
     late.write_text(stations.read_text().replace("2000-08", "2000-09"))
-    assert "late.csv has no value within" in refusal(gsoa.constrain, linear, [stations, late])
-    assert "twice" in refusal(gsoa.constrain, linear, [stations, stations])
-    assert "one or more tables" in refusal(gsoa.constrain, linear, [])
-    assert "'units'" in refusal(gsoa.constrain, linear, {"path": stations, "unit": "ug/m3"})
-    assert "above 0" in refusal(gsoa.constrain, linear, stations, error=np.nan)
-    assert "no best estimate" in refusal(gsoa.constrain, linear, stations, out=late)
+    assert "late.csv has no value within" in refusal(constrain, linear, [stations, late])
+    assert "twice" in refusal(constrain, linear, [stations, stations])
+    assert "one or more tables" in refusal(constrain, linear, [])
+    assert "'units'" in refusal(constrain, linear, {"path": stations, "unit": "ug/m3"})
+    assert "above 0" in refusal(constrain, linear, stations, error=np.nan)
+    assert "no best estimate" in refusal(constrain, linear, stations, out=late)
 
 
 @pytest.mark.slow
 def test_the_report_shows_the_last_constraint_of_these_members(linear, stations, cli, tmp_path):
     if not (linear.path / "constraint.nc").exists():
-        gsoa.constrain(linear, stations)
+        constrain(linear, stations)
     assert cli("report", linear.path, "--out", "page.html")[0] == 0
     page = (tmp_path / "page.html").read_text()
     for text in ("12 members are too few", "The leading parameter", "left open", "&lt;b&gt;fires"):

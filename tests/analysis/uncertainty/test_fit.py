@@ -16,7 +16,7 @@ SITES, ERROR = 25, 0.2
 POSITIONS = space_filling(12, 1, 0)
 
 
-def fitted(logarithms, seasons=1, copies=1, slopes=4.0, degrees=30.0):
+def fitted(logarithms, seasons=1, copies=1, slopes=4.0, degrees=30.0, misses=0.0):
     """Every site has exp(4 x), for the one parameter x. `logarithms` are the observed."""
     site = np.tile(np.arange(SITES), seasons * copies)
     same = np.ones(len(site))
@@ -34,7 +34,7 @@ def fitted(logarithms, seasons=1, copies=1, slopes=4.0, degrees=30.0):
         simulated=np.exp(2 + slopes * (POSITIONS - 0.5)) * same,
     )
     scaled = blocks.scaled(blocks.simulated)
-    return Fit(blocks, Emulator(POSITIONS, scaled), 0 * scaled, ERROR)
+    return Fit(blocks, Emulator(POSITIONS, scaled), misses * np.ones(scaled.shape), ERROR)
 
 
 @pytest.mark.parametrize(("seasons", "copies"), [(1, 1), (4, 3)])
@@ -44,6 +44,12 @@ def test_the_posterior_is_the_analytic_one_and_counts_sites_and_not_samples(seas
     assert settled
     assert draws.mean() == pytest.approx(0.5, abs=0.002)
     assert draws.std() == pytest.approx(of_a_site / np.sqrt(SITES) / 4, rel=0.08)
+
+
+def test_what_the_emulator_misses_at_all_sites_alike_does_not_average_out():
+    misses = 0.1 * (-1) ** np.arange(len(POSITIONS))[:, None]
+    draws, _ = fitted(2.0, misses=misses).posterior()
+    assert draws.std() == pytest.approx(np.sqrt(1.25 * ERROR**2 / SITES + 0.1**2) / 4, rel=0.08)
 
 
 def test_a_misfit_beyond_the_stated_error_is_found_and_widens_the_range():

@@ -1,3 +1,4 @@
+from contextlib import closing
 from datetime import datetime
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 from scipy.integrate import quad
 from support import START, gridded, opened, saved, short_case
 
+from gsoa.forcing.derived.chemistry import no2_photolysis
 from gsoa.grid.horizontal import model_cells
 
 NEEDS = [
@@ -55,6 +57,38 @@ def test_derived_profiles_deliver_the_rain(weather):
     assert (net * weather["layer_mass"]).sum(axis=0) == pytest.approx(weather["PRECTOT"], abs=1e-12)
 
 
+def uniform(folder, needs, **fields):
+    """The first interval, with fields that are given as (value, units) for all the air."""
+    entries = {}
+    for name, (value, units) in fields.items():
+        levels = {} if name == "PRECTOT" else {"lev": ([1100, 500, 0.01], {"units": "hPa"})}
+        entries[name] = saved(gridded(value, units, **levels), folder / f"{name}.nc")
+    with closing(opened(short_case(inputs={"fields": entries}), needs)) as inputs:
+        given = inputs.weather(START)
+        return {name: given[name] for name in needs}
+
+
+@pytest.mark.parametrize(("kelvin", "convective"), [(270, 0), (288, 0.4), (303, 0.8)])
+def test_the_warmer_the_air_the_more_of_the_rain_is_convective(kelvin, convective, tmp_path):
+    needs = ["DQRCU", "REEVAPCN", "DQRLSAN", "REEVAPLS", "layer_mass"]
+    given = uniform(tmp_path, needs, T=(kelvin, "K"), PRECTOT=(8.64, "mm/day"))
+    showers, steady = (
+        ((given[formed] - given[lost]) * given["layer_mass"]).sum(axis=0)
+        for formed, lost in (needs[:2], needs[2:4])
+    )
+    assert showers == pytest.approx(1e-4 * convective, abs=1e-10)
+    assert steady == pytest.approx(1e-4 * (1 - convective), abs=1e-10)
+
+
+def test_no3_is_made_at_the_rate_that_jpl_gives_for_298_k(tmp_path):
+    needs = ["NO3", "NO3_lifetime", "night_no2", "O3", "day_length"]
+    given = uniform(tmp_path, needs, T=(298, "K"), NO2=(1, "ppb"), O3=(40, "ppb"))
+    night = 1 - given["day_length"]
+    made_by_night = given["NO3"] / given["NO3_lifetime"]
+    expected = 3.2e-17 * given["night_no2"] * given["O3"] * night
+    np.testing.assert_allclose(made_by_night, expected, rtol=0.01)
+
+
 def test_replacing_total_rain_replaces_convective_rain(tmp_path):
     entry = saved(gridded(0.0, "mm/day"), tmp_path / "dry.nc")
     inputs = opened(short_case(inputs={"fields": {"PRECTOT": entry}}), ["CMFMC"])
@@ -71,6 +105,13 @@ def test_photolysis_has_the_global_mean_of_its_formula(weather):
     assert np.average(weather["J_NO2"], axis=1, weights=CELLS.area.ravel()) == pytest.approx(
         mean, rel=0.01
     )
+
+
+@pytest.mark.parametrize("zenith", [0, 30, 60])
+def test_photolysis_is_near_another_fit_for_a_clear_sky(zenith):
+    """The other fit is that of box and plume models (Dickerson et al. 1982, as recalled)."""
+    cosine = np.cos(np.radians(zenith))
+    assert no2_photolysis(cosine) == pytest.approx(0.0167 * np.exp(-0.575 / cosine), rel=0.1)
 
 
 @pytest.mark.parametrize(("name", "value", "units"), [("QV", 1e-4, "kg/kg"), ("RH", 50.0, "%")])

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.special import spherical_jn, spherical_yn
 from support import gridded, refusal, run, saved, short_case
 
 from gsoa.model.output.optics import extinction, mass_growth
@@ -39,9 +40,39 @@ def test_pressure_and_height_are_hydrostatic(fields):
     np.testing.assert_allclose(low["height"], expected, rtol=0.01)
 
 
-def test_the_optics_give_their_tabulated_figures():
-    per_gram = extinction(np.array([0, 0.5, 0.7, 0.8, 0.9, 1])) / 1000
-    assert per_gram == pytest.approx([3.45, 3.72, 4.08, 4.55, 6.03, 6.03], abs=0.015)
+def mie_efficiency(size, index):
+    """The extinction efficiency of spheres, from the series of Bohren and Huffman (1983)."""
+    order = np.arange(1, 26)[:, None]
+
+    def riccati(bessel, argument):
+        value = bessel(order, argument)
+        return argument * value, value + argument * bessel(order, argument, derivative=True)
+
+    psi, psi_slope = riccati(spherical_jn, size)
+    chi, chi_slope = riccati(spherical_yn, size)
+    inner, inner_slope = riccati(spherical_jn, index * size)
+    xi, xi_slope = psi + 1j * chi, psi_slope + 1j * chi_slope
+    a, b = (
+        (m * inner * psi_slope - psi * inner_slope) / (m * inner * xi_slope - xi * inner_slope)
+        for m in (index, 1 / index)
+    )
+    return 2 / size**2 * ((2 * order + 1) * (a + b).real).sum(axis=0)
+
+
+@pytest.mark.parametrize("humidity", [0, 0.5, 0.7, 0.8, 0.9])
+def test_the_extinction_is_that_of_mie_theory(humidity):
+    """For a lognormal mode that swells with a hygroscopicity of 0.1."""
+    deviations = np.linspace(-4, 5, 200)
+    dry, number = 0.058e-6 * 1.6**deviations, np.exp(-(deviations**2) / 2)
+    swelling = 1 + 0.1 * humidity / (1 - humidity)
+    wet, index = dry * np.cbrt(swelling), 1.333 + (1.53 + 0.006j - 1.333) / swelling
+    area = number @ (np.pi * wet**2 * mie_efficiency(2 * np.pi * wet / 550e-9, index))
+    mass = number @ (1300 * 4 / 3 * np.pi * dry**3)
+    assert extinction(humidity) == pytest.approx(area / mass, rel=0.01)
+
+
+def test_growth_ends_at_90_per_cent_and_is_geos_chems():
+    assert extinction(1.0) == extinction(0.9)
     assert mass_growth(0.35) == pytest.approx(1.05, abs=0.003)  # as GEOS-Chem prints it
     assert mass_growth(0.5) == pytest.approx(1.08, abs=0.005)
 
