@@ -33,7 +33,10 @@ PEAK_OVER_MEAN_OH = np.pi  # of a half sine by day; the paper's factors range fr
 
 
 class _Days:
-    """Each day's emission in kg, on (monoterpenes or ORVOC, column), and its air at the ground."""
+    """The days of a case, one after another, as Griffin's method needs them.
+
+    Each has its emission in kg, on (monoterpenes or ORVOC, column), and its air at the ground.
+    """
 
     def __init__(self, model: Model) -> None:
         emission = next((p for p in model.processes if isinstance(p, Emission)), None)
@@ -67,7 +70,10 @@ class _Days:
 
 
 class Layers:
-    """Each compound reacts evenly below its own height, so layers hold ever fewer compounds."""
+    """The layers into which the compounds' different heights divide a column.
+
+    Each compound reacts evenly below its own height, so layers hold ever fewer compounds.
+    """
 
     def __init__(self, mechanism: Mechanism) -> None:
         self.parents = list(dict.fromkeys(loss.parent for loss in mechanism.losses))
@@ -79,20 +85,26 @@ class Layers:
         products = [t for t in mechanism.tracers.values() if t.volatility and not t.particle]
         self.cstar = np.array([t.volatility.at(CHAMBER_K) for t in products if t.volatility])
         self.yields = np.array(
-            [[own[0].yields[None].get(t.name, 0.0) for t in products] for own in self.losses]
+            [
+                [parent_losses[0].yields[None].get(t.name, 0.0) for t in products]
+                for parent_losses in self.losses
+            ]
         )
 
     def lifetimes(self, kelvin: Array, oh: Array, ozone: Array) -> Array:
-        """s, on (column, compound)."""
+        """Each compound's lifetime in s, on (column, compound)."""
         oxidants = {"OH": oh, "O3": ozone}
         rates = [
-            sum(loss.rate_constant(kelvin) * oxidants[loss.agent] for loss in own)
-            for own in self.losses
+            sum(loss.rate_constant(kelvin) * oxidants[loss.agent] for loss in parent_losses)
+            for parent_losses in self.losses
         ]
         return 1 / np.maximum(np.array(rates).T, 1 / DAY)
 
     def aerosol(self, emitted: Array, heights: Array) -> Array:
-        """µg m-2 in each column, from a day's µg m-2 on (monoterpenes or ORVOC, column)."""
+        """The µg m-2 of aerosol that a day's emission makes in each column.
+
+        `emitted` is in µg m-2, on (monoterpenes or ORVOC, column).
+        """
         reacted = (self.gains @ emitted).T / heights
         order = np.argsort(heights, axis=1)
         tops = np.take_along_axis(heights, order, axis=1)

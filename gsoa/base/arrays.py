@@ -13,18 +13,18 @@ VECTOR_BYTES = 64  # one cache line, and one AVX-512 register
 
 
 def lane_count(dtype: DTypeLike) -> int:
-    """How many numbers of this type one vector holds."""
+    """Count the numbers of this type that one vector holds."""
     return VECTOR_BYTES // np.dtype(dtype).itemsize
 
 
 def padded(count: int, dtype: DTypeLike) -> int:
-    """`count` rounded up to whole vectors."""
+    """Round `count` up to whole vectors."""
     lanes = lane_count(dtype)
     return -(-count // lanes) * lanes
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float64) -> Array:
-    """Zeros that start on a cache line, so that no vector straddles two."""
+    """Make zeros that start on a cache line, so that no vector straddles two."""
     return _aligned(np.zeros, shape, dtype)
 
 
@@ -55,7 +55,7 @@ def transposed(array: Array, dtype: DTypeLike | None = None) -> Array:
 
 
 def weighted_sums(weights: Array, rows: Array) -> Array:
-    """`weights @ rows` in a fixed order; BLAS gives other bits with other thread counts."""
+    """Compute `weights @ rows` in a fixed order. BLAS gives other bits with other thread counts."""
     result = np.zeros((len(weights), *rows.shape[1:]))
     for target, source in zip(*np.nonzero(weights)):
         result[target] += weights[target, source] * rows[source]

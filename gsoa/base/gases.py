@@ -15,13 +15,13 @@ WATER_TO_AIR = WATER_G_PER_MOL / AIR_G_PER_MOL
 
 
 def saturation_pressure(temperature: Array) -> Array:
-    """Over liquid water (Bolton 1980)."""
+    """The pressure of saturated vapour over liquid water, in Pa (Bolton 1980)."""
     celsius = temperature - FREEZING_POINT
     return 611.2 * np.exp(17.67 * celsius / (celsius + 243.5))
 
 
 def humidity_of(vapour_pressure: Array, pressure: Array) -> Array:
-    """Specific humidity in kg kg-1."""
+    """The specific humidity in kg kg-1 of air that holds vapour at this pressure."""
     return WATER_TO_AIR * vapour_pressure / (pressure - (1 - WATER_TO_AIR) * vapour_pressure)
 
 
@@ -31,5 +31,5 @@ def density_of_moist_air(pressure: Array, temperature: Array, humidity: Array) -
 
 
 def molecules(density: Array, g_per_mol: float = AIR_G_PER_MOL) -> Array:
-    """In a cm3."""
+    """The molecules in a cm3 of a gas whose density is given in kg m-3."""
     return density * (1e-3 * AVOGADRO / g_per_mol)

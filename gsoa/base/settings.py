@@ -95,7 +95,7 @@ def _keys_at(annotation: Any, keys: list[str]) -> list[str]:
 
 
 def merged(base: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
-    """`base` with the values of `later`, table by table."""
+    """Lay the values of `later` over those of `base`, table by table."""
     result = deepcopy(dict(base))
     for key, value in later.items():
         both_tables = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
@@ -104,7 +104,7 @@ def merged(base: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def flattened(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested tables as one table with dotted keys."""
+    """Turn nested tables into one table with dotted keys."""
     result: dict[str, Any] = {}
     for key, value in table.items():
         if isinstance(value, Mapping) and value:

@@ -38,7 +38,7 @@ LATEX_SIGNS = str.maketrans(
 
 
 def number_text(value: float) -> str:
-    """Three significant digits, or more where a whole number has them."""
+    """Write a number to three significant digits, or more where a whole number has them."""
     if value == 0:
         return "0"
     short = f"{value:.2e}"
@@ -47,7 +47,7 @@ def number_text(value: float) -> str:
 
 
 def printable(text: str) -> str:
-    """Text that cannot steer a terminal."""
+    """Make text safe to print, so that it cannot steer a terminal."""
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
 
 
@@ -85,7 +85,7 @@ class Table:
     text_columns: int = 1  # these stand on the left, and the numbers after them on the right
 
     def as_text(self) -> str:
-        """A line break in a heading gives it a second line."""
+        """Write the table for a terminal. A line break in a heading gives it a second line."""
         headings = [printable(name).split("\n") for name in self.header]
         depth = max(map(len, headings))
         lines = [list(row) for row in zip(*([""] * (depth - len(h)) + h for h in headings))]
@@ -122,7 +122,7 @@ class Table:
         return "\n\n".join(filter(None, [title, body, _markdown(self.note.strip())]))
 
     def as_latex(self) -> str:
-        """It needs the package booktabs."""
+        """Write the table for LaTeX, where it needs the package booktabs."""
 
         def line(cells: Sequence[Any]) -> str:
             return " & ".join(map(_latex, cells)) + r" \\"

@@ -13,7 +13,7 @@ VANISHED = 1e-9  # of the first mass
 
 
 class Mixture(NamedTuple):
-    """One phase's volatile species, and the mass that cannot evaporate."""
+    """The volatile species of one phase, and the mass in it that cannot evaporate."""
 
     gas: Array
     particle: Array
@@ -35,9 +35,10 @@ def at_equilibrium(mixture: Mixture, cstar: Array) -> Array:
 def after_a_time(
     mixture: Mixture, cstar: Array, kelvin: float, seconds: float, particles: Particles
 ) -> Array:
-    """Particles of one size exchange with the gas through two resistances in series.
+    """Let a mixture evaporate or condense for some seconds, and return its particle masses.
 
-    They are diffusion, d / 2D, and the surface, 4 / (coefficient x mean molecular speed).
+    Particles of one size exchange with the gas through two resistances in series. They are
+    diffusion, d / 2D, and the surface, 4 / (coefficient x mean molecular speed).
     """
     from scipy.integrate import solve_ivp
 

@@ -185,7 +185,7 @@ def fit_yields(
 
 
 def _points(table: Measurements) -> tuple[Array, Array, Array]:
-    """Each whole row's loading in µg m-3, mass yield, and temperature in K."""
+    """Read the loading in µg m-3, the mass yield and the temperature in K of each whole row."""
     noisy = np.zeros(len(table.lines), bool)
 
     def read(column: Column, units: str, most: float) -> Array:

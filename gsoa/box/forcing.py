@@ -56,7 +56,7 @@ PHOTOLYSIS = Quantity("photolysis frequency of NO2", "s-1", ("JNO2",), (0, 1))
 
 
 def quantities(mechanism: Mechanism) -> dict[str, Quantity]:
-    """What can drive a box: QUANTITIES, and whatever else the mechanism's reactions name."""
+    """List what can drive a box: QUANTITIES, and whatever else the mechanism's reactions name."""
     known = dict(QUANTITIES)
     if any(loss.agent == "photolysis" for loss in mechanism.losses):
         known["J_NO2"] = PHOTOLYSIS
@@ -135,8 +135,8 @@ def read_forcing(box: Box, mechanism: Mechanism) -> Forcing:
         forcing.initial[name] = species("initial", name, signal)[0]  # type: ignore[index]
     for name, signal in box.background.items():
         forcing.background[name] = species("background", name, signal)  # type: ignore[assignment]
-    for name in set(box.held) & set(box.initial):
-        raise InputError(f"{name} is under both box.held and box.initial. Choose one.")
+    if twice := set(box.held) & set(box.initial):
+        raise InputError(f"{min(twice)} is under both box.held and box.initial. Choose one.")
     free = [name for name in mechanism.tracers if name not in (*box.initial, *box.background)]
     for name in dict.fromkeys([*box.held, *free]):
         if (values := species("held", name, box.held.get(name, Signal()))) is not None:

@@ -103,8 +103,8 @@ def run_box_case(case: BoxCase, out: Path, overwrite: bool, progress: bool = Fal
     folder.refuse_if_taken(overwrite, remedy)
     notes = [*filter(None, [case.box.description]), *cell.forcing.notes]
     notes += as_warnings(implausible_values(mechanism))
-    for note in notes if progress else []:
-        if not note.startswith("box."):
+    for note in notes:
+        if progress and not note.startswith("box."):
             say(note)
     history = cell.run()
     attrs = {

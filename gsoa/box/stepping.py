@@ -67,7 +67,7 @@ class Cell:
         self.air |= {name: np.zeros(len(self.forcing.hours)) for name in absent}
 
     def run(self) -> History:
-        """`now` counts the edges and middles of the steps."""
+        """Step the box from its start to its end. `now` counts the edges and middles of steps."""
         forcing, states = self.forcing, []
         present = {name: values[0] for name, values in forcing.background.items()} | forcing.initial
         self.q[:] = self.mechanism.vector(present) / self._ug_per_unit(0)
@@ -138,7 +138,7 @@ class Cell:
         self._change("emission", gains * max(rise, 0.0) / condensed)
 
     def _held_for_a_step(self, now: int) -> Array:
-        """Starting values whose decay through the step has the measured mean."""
+        """Find the held species' starting values whose decay in the step has the measured mean."""
         exponents = dict.fromkeys(self.forcing.held, 1e-300)
         for loss in (loss for loss in self.mechanism.losses if loss.parent in exponents):
             names = [name for name in agent_of(loss.agent).needs if name not in AS_GIVEN]
@@ -171,16 +171,17 @@ class Cell:
 
     def _books(self, start: Array) -> tuple[dict[str, Array], float]:
         zeros = np.zeros(len(start))
-        own = {name: UG_PER_UNIT * amounts for name, amounts in self.booked.items()}
+        booked = {name: UG_PER_UNIT * amounts for name, amounts in self.booked.items()}
         kernels = {n: UG_PER_KG * v[:, 0] for p in self.processes for n, v in p.terms().items()}
         terms = dict.fromkeys(TERMS, zeros) | kernels
         particle = self.mechanism.is_particle
         gains, losses = (
-            sum((v for n, v in own.items() if n.endswith(end)), zeros) for end in ("gain", "loss")
+            sum((v for n, v in booked.items() if n.endswith(end)), zeros)
+            for end in ("gain", "loss")
         )
         residual = UG_PER_UNIT * (self.q - start) - (
             net_production(terms, particle) + gains - losses
         )
         throughput = UG_PER_UNIT * start + sources(terms, particle) + gains
         closure = np.abs(residual) / np.where(throughput > 0, throughput, np.inf)
-        return kernels | own | {"residual": residual}, float(closure.max())
+        return kernels | booked | {"residual": residual}, float(closure.max())

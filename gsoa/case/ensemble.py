@@ -42,7 +42,10 @@ class Range(Settings):
         return self
 
     def value_at(self, position: Any) -> Any:
-        """Positions run from 0 at `low` to 1 at `high`, and are all equally likely."""
+        """The parameter's value at a position in its range.
+
+        Positions run from 0 at `low` to 1 at `high`, and are all equally likely.
+        """
         if self.spacing == "log":
             return self.low * (self.high / self.low) ** position
         return self.low + (self.high - self.low) * position
@@ -54,7 +57,7 @@ class Range(Settings):
 
 
 def _by_dotted_key(table: Any, prefix: str = "") -> Any:
-    """TOML makes nested tables of a dotted key without quotes."""
+    """Flatten the ranges, since TOML makes nested tables of a dotted key without quotes."""
     if not isinstance(table, Mapping):
         return table
     ranges: dict[str, Any] = {}
@@ -63,8 +66,8 @@ def _by_dotted_key(table: Any, prefix: str = "") -> Any:
             raise ValueError(f"write {prefix}{key} as a range, such as {{ low = 0.5, high = 2 }}")
         is_range = not entry or entry.keys() & Range.model_fields
         found = {prefix + key: entry} if is_range else _by_dotted_key(entry, f"{prefix}{key}.")
-        for twice in found.keys() & ranges.keys():
-            raise ValueError(f"{twice} has two ranges; remove one")
+        if twice := found.keys() & ranges.keys():
+            raise ValueError(f"{min(twice)} has two ranges; remove one")
         ranges |= found
     return ranges
 
@@ -78,7 +81,7 @@ class Design(Settings):
     ranges: Ranges
 
     def values(self) -> dict[str, dict[str, float]]:
-        """Each member's settings, from a scrambled Sobol' sequence.
+        """Draw each member's settings from a scrambled Sobol' sequence.
 
         Unlike a Latin hypercube it can be continued: more members leave the earlier ones unchanged.
         """
@@ -94,7 +97,7 @@ class Design(Settings):
 
 
 def space_filling(count: int, dimensions: int, seed: int) -> Array:
-    """Points in the unit cube, on (point, dimension)."""
+    """Spread points evenly through the unit cube, on (point, dimension)."""
     from scipy.stats import qmc  # slow to import, and few studies need it
 
     engine = qmc.Sobol(dimensions, seed=np.random.default_rng(seed))
@@ -103,7 +106,7 @@ def space_filling(count: int, dimensions: int, seed: int) -> Array:
 
 @dataclass(frozen=True)
 class Ensemble:
-    """What a study's folder remembers of its ensemble."""
+    """An ensemble's ranges, members and base case, as its study's folder remembers them."""
 
     ranges: dict[str, Range]
     members: dict[str, dict[str, float]]

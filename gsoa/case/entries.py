@@ -32,7 +32,7 @@ ByWeekday = Annotated[
 
 
 class Entry(Settings):
-    """Where a variable is, and what its file does not say."""
+    """An entry of a catalog, which says where a variable is and what its file leaves unsaid."""
 
     path: Names | None = None
     fallback_paths: Names | None = None

@@ -45,7 +45,7 @@ def _anchored_choice(choice: Any, folder: Path) -> Any:
 def overridden(
     document: Mapping[str, Any], overrides: Mapping[str, Any], folder: Path
 ) -> dict[str, Any]:
-    """`document` with dotted overrides, whose paths are relative to `folder`."""
+    """Apply dotted overrides to a document. Paths among them are relative to `folder`."""
     result = deepcopy(dict(document))
     for key, value in flattened(overrides).items():
         if key.startswith("parameters."):
@@ -61,7 +61,7 @@ def overridden(
 
 
 def parse_assignment(text: str) -> tuple[str, Any]:
-    """KEY=VALUE from a command line. A value that is no TOML value is text."""
+    """Read KEY=VALUE from a command line. A value that is no TOML value is text."""
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
         raise InputError(f"--set {text!r} has no key and value. Write it as KEY=VALUE.")

@@ -11,7 +11,7 @@ VARIABLE = re.compile(r"\$(?:(\w+)|\{(\w+)\})")
 
 
 def escaped(text: str) -> str:
-    """`text` as a pattern that matches only itself."""
+    """Turn `text` into a pattern that matches only itself."""
     return re.sub(r"([*?[{$])", r"[\1]", text)
 
 
@@ -61,7 +61,7 @@ def name_or_path(reference: Any, folder: Path) -> Any:
 
 
 def anchor_entries(node: Any, folder: Path) -> Any:
-    """Catalog entries, with every `path` in them made absolute."""
+    """Make every `path` in a catalog's entries absolute."""
     if not isinstance(node, dict):
         return node
     result = {key: anchor_entries(value, folder) for key, value in node.items()}

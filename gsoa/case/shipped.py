@@ -14,7 +14,10 @@ def shipped() -> dict[str, Path]:
 
 
 def file_or_shipped(name: str | Path) -> Path:
-    """A user's own file goes before a shipped one of the same name."""
+    """Find the file that a user means by a path or a name.
+
+    A user's own file goes before a shipped one of the same name.
+    """
     return Path(name) if Path(name).is_file() else shipped().get(str(name), Path(name))
 
 

@@ -24,7 +24,7 @@ Count = Annotated[Integer, Field(ge=1)]
 
 
 class Cluster(Settings):
-    """Every other key goes to the cluster class of dask-jobqueue."""
+    """The queue that a study's jobs go to. Every other key goes to dask-jobqueue's cluster."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -54,7 +54,10 @@ class Study:
 def load_study(
     study: str | Path | Mapping[str, Any], overrides: Mapping[str, Any], days: int | None = None
 ) -> Study:
-    """`overrides` and `days` apply to every case, last. Overrides under `ensemble` change that."""
+    """Read a study, and build its cases.
+
+    `overrides` and `days` apply to every case, last. Overrides under `ensemble` change that.
+    """
     if isinstance(study, Mapping):
         document, path, folder = dict(study), "the study", Path.cwd()
     else:
@@ -101,8 +104,10 @@ def _case(document: dict[str, Any], origin: str, days: int | None) -> Case | Box
 def _ensemble(
     design: Design, base: dict[str, Any], overrides: dict[str, Any], days: int | None, path: str
 ) -> Ensemble:
-    for key in design.ranges.keys() & overrides.keys():
-        raise InputError(f"--set {key} would fix a key that the ensemble varies. Remove one.")
+    if fixed := design.ranges.keys() & overrides.keys():
+        raise InputError(
+            f"--set {min(fixed)} would fix a key that the ensemble varies. Remove one."
+        )
     base = overridden(base, overrides, Path.cwd())
     for end in ("low", "high"):  # which no member reaches, but a best estimate may
         values = {key: getattr(span, end) for key, span in design.ranges.items()}

@@ -35,7 +35,10 @@ def has_net_convective_rain(name: str, record: Record) -> bool:
 
 
 def layer_evaporation(summed: Array, edge_pressure: Array) -> Array:
-    """kg kg-1 s-1 in each layer, from the sum over it and all above, per kg of its own air."""
+    """Split the evaporation of rain into each layer's, in kg kg-1 s-1.
+
+    `summed` is the sum over a layer and all above it, per kg of that layer's air.
+    """
     depth = -np.diff(edge_pressure, axis=0)
     return np.maximum(-np.diff(summed * depth, axis=0, append=0) / depth, 0)
 
@@ -63,7 +66,7 @@ def sunlight(
     weights: dict[Record, float],
     span: tuple[datetime, datetime],
 ) -> Array:
-    """W m-2 during a span: the sun's own course, under the sky of the records.
+    """The W m-2 during a span, from the sun's own course under the sky of the records.
 
     Sums that follow each other keep their totals. Between thinned samples, the ratio of the
     sunlight to the sun's height is interpolated, with more weight on the higher sun.

@@ -111,7 +111,9 @@ class Catalog:
                 names = self._going_with(name, DISPLACES) | ({name} & set(self.fields))
                 removed = {other: self.fields.pop(other) for other in sorted(names)}
                 if entries[name].optional:
-                    displaced[name] = {n: own for n, own in removed.items() if not own.from_sample}
+                    displaced[name] = {
+                        n: entry for n, entry in removed.items() if not entry.from_sample
+                    }
         return displaced
 
     def withdraw(self, name: str) -> None:

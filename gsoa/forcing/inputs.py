@@ -69,7 +69,7 @@ class Inputs:
         needs: Iterable[str],
         inventories: Iterable[tuple[str, str]],
     ) -> None:
-        """`needs` are the fields that the model asks for, and `inventories` those it emits."""
+        """Open the fields that the model `needs`, and the `inventories` that it emits."""
         self.case, self.catalog, self.needs = case, catalog, tuple(dict.fromkeys(needs))
         self.period = spinup_start(case), end_time(case)
         cells, layers = model_cells(case.grid.resolution), model_layers(case.grid.levels)
@@ -162,21 +162,24 @@ class Inputs:
                     (settings.compounds, list(COMPOUNDS)),
                     (settings.sources, list(dict.fromkeys(source for _, source in listed))),
                 ):
-                    for item in set(given or []) - set(known):
+                    if unknown := set(given or []) - set(known):
+                        item = min(unknown)
                         raise InputError(
                             f"scalings.{name}: unknown {item!r}. {suggest(item, known)}"
                         )
                 scaling = RegionalScaling(name, settings, self.files, self.period)
-                matched = {key: own for key, own in listed.items() if scaling.applies_to(*key)}
+                matched = {
+                    key: listing for key, listing in listed.items() if scaling.applies_to(*key)
+                }
                 if not matched:
                     raise InputError(f"scalings.{name} matches no inventory. Correct or remove it.")
                 refuse_an_idle_cycle(scaling, matched)
                 self.scalings.append(scaling)
         entries = {key: entries_of(listed[key], self.period) for key in used}
         makers = {
-            (key, n): partial(Source, own, key[0], self.files, period)
+            (key, n): partial(Source, part_entry, key[0], self.files, period)
             for key in used
-            for n, (own, period) in enumerate(entries[key])
+            for n, (part_entry, period) in enumerate(entries[key])
         }
         self.entries += [entry for key in used for entry, _ in entries[key]]
         opened, failures = open_together(makers, stepwise=True)
@@ -211,7 +214,10 @@ class Inputs:
 
     @cached_property
     def totals(self) -> dict[Inventory, Totals]:
-        """After the spin-up. It reads every record, so a bad one is found before the run."""
+        """Total each inventory over the period after the spin-up.
+
+        This reads every record, so a bad one is found before the run.
+        """
         totals, start = {}, self.case.time.start
         for inventory in self.inventories:
             with self.noting_problems():
@@ -223,12 +229,17 @@ class Inputs:
     def sources(self) -> list[Source]:
         masks = [scaling.source for scaling in self.scalings if scaling.source]
         fields = [series.source for series in self.plan.series.values()]
-        return fields + [part.source for own in self.inventories for part in own.parts] + masks
+        return (
+            fields
+            + [part.source for inventory in self.inventories for part in inventory.parts]
+            + masks
+        )
 
     def _span(self, moment: datetime) -> tuple[datetime, datetime]:
-        """Whole even where the run begins or ends within it, so that no mean depends on the cut.
+        """The start and end of the interval that holds a moment.
 
-        Only files that stop with the run shorten it.
+        Whole even where the run begins or ends within it, so that no mean depends on the cut. Only
+        files that stop with the run shorten it.
         """
         start = moment - (moment - MIDNIGHT) % self.interval
         (first, last), end = self.period, start + self.interval
@@ -237,8 +248,8 @@ class Inputs:
         return start, last if last < end and not self._covers(last, end) else end
 
     def _covers(self, start: datetime, end: datetime) -> bool:
-        fields = all(own.timeline.covers(start, end) for own in self.plan.series.values())
-        return fields and all(own.covers(start, end) for own in self.inventories)
+        fields = all(series.timeline.covers(start, end) for series in self.plan.series.values())
+        return fields and all(inventory.covers(start, end) for inventory in self.inventories)
 
     def weather(self, moment: datetime, before: Weather | None = None) -> Weather:
         """The interval that holds `moment`. Only the time decides it, so resumes are exact."""
@@ -268,9 +279,11 @@ class Inputs:
     def add_emissions(self, weather: Weather, begins: datetime | None) -> None:
         """Give it the inventories' rates and heights, and the whole day if a run `begins` in it."""
         values = weather.values
-        values["emission_rates"] = [own.rates(weather) for own in self.inventories]
+        values["emission_rates"] = [inventory.rates(weather) for inventory in self.inventories]
         values["emission_profiles"] = {
-            n: own.profile(weather) for n, own in enumerate(self.inventories) if own.has_heights
+            n: inventory.profile(weather)
+            for n, inventory in enumerate(self.inventories)
+            if inventory.has_heights
         }
         values["first_day"] = None
         if begins:
@@ -288,9 +301,14 @@ class Inputs:
         kinds = self.catalog.kinds
         chemical = {name for name, kind in kinds.items() if kind.measure in ("gas", "particle")}
         entries = [
-            (name, kinds[name], own.presumed, own.entry.scale if name not in chemical else None)
-            + tuple(own.entry.model_dump(exclude={"scale"}).items())
-            for name, own in sorted(self.catalog.fields.items())
+            (
+                name,
+                kinds[name],
+                listed.presumed,
+                listed.entry.scale if name not in chemical else None,
+            )
+            + tuple(listed.entry.model_dump(exclude={"scale"}).items())
+            for name, listed in sorted(self.catalog.fields.items())
         ]
         scales = sorted(item for item in self.plan.scales.items() if item[0] not in chemical)
         inputs = entries, scales, sorted(self.plan.steady)
@@ -326,7 +344,7 @@ class Inputs:
     def intervals(
         self, start: datetime, prepare: Callable[[Weather], Any], ahead: int
     ) -> Generator[tuple[Weather, Any], None, None]:
-        """Every interval from `start` on, with what `prepare` makes of it.
+        """Yield every interval from `start` on, with what `prepare` makes of it.
 
         Meanwhile `ahead` threads each make one of the next. No result depends on their number.
         """

@@ -32,7 +32,7 @@ class Archive(NamedTuple):
         return path.relative_to(self.root).as_posix()
 
     def bytes_of(self, path: Path) -> float | None:
-        """About how large a file is, if the catalog says."""
+        """Estimate the size of a file, if the catalog gives one."""
         sizes = (size for name, size in self.megabytes.items() if fnmatchcase(path.name, name))
         return next((1e6 * size for size in sizes), None)
 
@@ -52,7 +52,7 @@ class Listed(Generic[E]):
 
     @property
     def name(self) -> str:
-        """As the listing has it: OH, or OC.fire."""
+        """The entry's name in the listing, such as OH or OC.fire."""
         return self.key.removeprefix("inputs.fields.").removeprefix("emissions.")
 
     @property

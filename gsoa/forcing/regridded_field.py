@@ -184,8 +184,12 @@ class Series:
         weights = self.timeline.weights(start, end)
         parts = []
         for path in dict.fromkeys(record.path for record in weights):
-            own = {record: weight for record, weight in weights.items() if record.path == path}
-            values = _weighted({record: self._as_merra2(record, columns) for record in own}, own)
+            in_this_file = {
+                record: weight for record, weight in weights.items() if record.path == path
+            }
+            values = _weighted(
+                {record: self._as_merra2(record, columns) for record in in_this_file}, in_this_file
+            )
             parts.append(self._on_layers(values, path, columns))
         return sum(parts[1:], parts[0])
 
@@ -211,7 +215,7 @@ class Series:
         return values + evaporation if self.name == "DQRCU" else evaporation
 
     def _sibling(self, record: Record) -> Source:
-        """REEVAPCN, which lies in the same files as DQRCU."""
+        """Open REEVAPCN, which lies in the same files as DQRCU."""
         if (name := self.source.files[record.path].find("REEVAPCN")) is None:
             raise InputError(
                 f"{self.source.key}: since June 2020, GEOS-FP's DQRCU is net of evaporation, and "
@@ -225,7 +229,7 @@ class Series:
         return sibling
 
     def top_pressure(self, start: datetime, end: datetime, surface_pressure: Array) -> Array:
-        """Pa: each column's highest level that has a value during a span."""
+        """The pressure in Pa of each column's highest level that has a value during a span."""
         record = next(iter(self.timeline.weights(start, end)))
         levels, values = self._levels_of(record.path), self.record(record)
         highest = len(values) - 1 - np.isnan(values[::-1]).argmin(axis=0)

@@ -26,7 +26,7 @@ class Pool:
 
 
 class Sharing:
-    """One case's use of one interval in the pool."""
+    """The dealings of one case with the pool, for one interval."""
 
     def __init__(self, made: Made, origin: Callable[[str], Hashable]) -> None:
         self._made, self._origin = made, origin
@@ -34,7 +34,7 @@ class Sharing:
         self._making: list[Origins] = []
 
     def obtain(self, key: Hashable, make: Callable[[], Any]) -> Any:
-        """Another case's value if that would be this case's too, and else what `make` gives."""
+        """Take another case's value if this case would make the same, or else call `make`."""
         for origins, value in self._made.setdefault(key, []):
             if all(self._origin(name) == origin for name, origin in origins.items()):
                 self._known[key] = origins
@@ -48,11 +48,14 @@ class Sharing:
         return value
 
     def uses(self, name: str) -> None:
-        """What is being made reads this field. One that the case set itself is no other's."""
+        """Note that the value now being made reads this field.
+
+        If the case set the field itself, no other case may take that value.
+        """
         if self._making:
             self._making[-1] |= self._known.get(name) or {name: object()}
 
     def asks_after(self, name: str) -> None:
-        """What is being made depends on where this field comes from, but not on its values."""
+        """Note that the value now being made depends on this field's origin, but not its values."""
         if self._making:
             self._making[-1][name] = self._origin(name)

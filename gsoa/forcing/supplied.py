@@ -14,7 +14,7 @@ KINDS = {
 
 
 def field_kinds(mechanism: Mechanism) -> dict[str, FieldKind]:
-    """All the fields that a catalog can give to this mechanism."""
+    """List all the fields that a catalog can give to this mechanism."""
     used = {tracer.absorbing_phase for tracer in mechanism.tracers.values()}
     for key, phase in mechanism.phases.items():
         if key in used and any(map(phase.prescribed.get, MEASURED_AEROSOL)):

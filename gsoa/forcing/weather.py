@@ -84,7 +84,7 @@ continues_upward = partial(_completing, ABOVE_THE_FILE)
 
 @dataclass
 class Plan:
-    """Where each needed field comes from."""
+    """The plan of where each needed field comes from: a file or a recipe."""
 
     cells: Cells
     layers: Layers
@@ -104,7 +104,7 @@ class Plan:
         return name not in self.steady
 
     def origin(self, name: str) -> Hashable:
-        """How a field is come by, as far as that can differ between cases that are kin."""
+        """Describe how a field is come by, as far as that can differ between cases that are kin."""
         if name in self.series:
             return "read", self.series[name].source.entry.scale
         return self.recipes.get(name), self.scales.get(name)
@@ -123,9 +123,12 @@ def choose_recipes(
             continue
         if name in present:
             read.append(name)
-            pending += ["log_pressure"] * kinds[name].is_3d
-            pending += ABOVE_THE_FILE[name].needs if name in ABOVE_THE_FILE else ()
-            pending += ["density"] * (kinds[name].measure in ("gas", "particle"))
+            if kinds[name].is_3d:
+                pending.append("log_pressure")
+            if name in ABOVE_THE_FILE:
+                pending += ABOVE_THE_FILE[name].needs
+            if kinds[name].measure in ("gas", "particle"):
+                pending.append("density")
             continue
         options = [recipe for recipe in RECIPES.get(name, []) if present.issuperset(recipe.given)]
         if not options and name not in FIELDS:
@@ -145,9 +148,10 @@ def choose_recipes(
 
 
 class Weather:
-    """Maps are on (column), surface fields on (step, column), and the rest on (level, column).
+    """The fields of one interval of the meteorology, each made when it is first asked for.
 
-    Gases are in molecules cm-3 and particles in µg m-3. Lower-case names are the model's own.
+    Maps are on (column), surface fields on (step, column), and the rest on (level, column). Gases
+    are in molecules cm-3 and particles in µg m-3. Lower-case names are the model's own.
     """
 
     def __init__(
@@ -175,7 +179,10 @@ class Weather:
         return values[name]
 
     def shared(self, key: Hashable, make: Callable[[], Any]) -> Any:
-        """What `make` gives, which must follow from `key` and from the fields that it reads."""
+        """Call `make`, or take what it gave another case.
+
+        Its result must follow from `key` and from the fields that it reads.
+        """
         return self.sharing.obtain(key, make) if self.sharing else make()
 
     def gives_a_cycle_to(self, name: str) -> bool:
@@ -203,8 +210,8 @@ class Weather:
         span = start, start + timedelta(days=1)
 
         def day() -> Weather | None:
-            series = (own for own in plan.series.values() if own.kind.weather)
-            is_covered = all(own.timeline.covers(*span) for own in series)
+            series = (field for field in plan.series.values() if field.kind.weather)
+            is_covered = all(field.timeline.covers(*span) for field in series)
             return Weather(plan, *span, None) if is_covered else None
 
         return plan.days.get(start, day) or self

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Bounds(NamedTuple):
-    """Degrees. East is the greater longitude, so it passes 180 across the date line."""
+    """The sides of a box in degrees. East is the greater, so it passes 180 across the date line."""
 
     south: float
     north: float

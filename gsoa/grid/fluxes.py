@@ -8,7 +8,7 @@ from gsoa.base.arrays import Array
 
 
 class AirFluxes(NamedTuple):
-    """kg of dry air per step."""
+    """The dry air that crosses the cells' faces, in kg per step."""
 
     eastward: Array  # (level, lat, lon), through west faces
     northward: Array  # (level, lat + 1, lon), through south faces

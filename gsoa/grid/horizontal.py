@@ -43,7 +43,7 @@ class Cells:
 
     @property
     def area(self) -> Array:
-        """m2, on (lat, lon)."""
+        """The area of each cell in m2, on (lat, lon)."""
         return EARTH_RADIUS**2 * np.outer(self.row_height, self.column_width)
 
     @property
@@ -66,7 +66,7 @@ def bounds_from_edges(edges: Array) -> Array:
 
 @cache
 def model_cells(resolution: str) -> Cells:
-    """GEOS-Chem's cells: the first is centred on the date line, and polar rows are half size."""
+    """Make GEOS-Chem's cells. The first is centred on the date line; polar rows are half size."""
     lat_step, lon_step = RESOLUTIONS[resolution]
     lat_edges = np.clip(np.arange(-90 - lat_step / 2, 90 + lat_step, lat_step), -90, 90)
     lon_edges = np.arange(-180 - lon_step / 2, 180, lon_step)
@@ -79,7 +79,7 @@ def cells_from_edges(lat_edges: Array, lon_edges: Array) -> Cells:
 
 
 def latitude_bounds(centres: Array) -> Array:
-    """Bounds for rising latitudes that came without any."""
+    """Make bounds for rising latitudes that came without any."""
     edges = _midway(centres)
     reaches_poles = len(centres) > 2 and bool(
         centres[0] + 90 <= centres[1] - centres[0] and 90 - centres[-1] <= centres[-1] - centres[-2]
@@ -94,7 +94,7 @@ def latitude_bounds(centres: Array) -> Array:
 
 
 def longitude_bounds(centres: Array) -> Array:
-    """Bounds for rising longitudes that came without any."""
+    """Make bounds for rising longitudes that came without any."""
     edges = _midway(centres)
     if edges[-1] - edges[0] > 360 - 0.51 * (edges[1] - edges[0]):
         edges[0] = (centres[0] + centres[-1] - 360) / 2

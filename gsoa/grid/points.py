@@ -7,7 +7,7 @@ from gsoa.grid.standard_atmosphere import standard_altitude
 
 
 def columns_holding(lat_bounds: Array, lon_bounds: Array, lat: Array, lon: Array) -> Array:
-    """Numbers among the cells, flattened row by row."""
+    """Find the cell that holds each point, as its number among the cells row by row."""
     west = lon_bounds[:, 0]
     row = np.searchsorted(lat_bounds[1:, 0], lat, "right")
     return row * len(west) + np.searchsorted(west - west[0], (lon - west[0]) % 360, "right") - 1

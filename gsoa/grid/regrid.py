@@ -112,7 +112,7 @@ def _apply(
 
 @serial_kernel
 def combine_levels(weights: Array, values: Array) -> Array:
-    """As `weighted_sums`, but compiled, since every record on (level, column) goes through it."""
+    """Compute `weighted_sums` in compiled code, since every record on (level, column) needs it."""
     result = np.zeros((len(weights), values.shape[1]))
     for target in range(len(weights)):
         for source in range(len(values)):
@@ -125,7 +125,7 @@ def combine_levels(weights: Array, values: Array) -> Array:
 
 @serial_kernel
 def interpolate_columns(values: Array, source: Array, ground: Array, target: Array) -> Array:
-    """Linear interpolation in a coordinate that falls with the level, such as log pressure.
+    """Interpolate linearly in a coordinate that falls with the level, such as log pressure.
 
     Arrays are (level, column). NaN and points beyond `ground` are left out, and the outermost
     value holds beyond the rest. A column with no point above the ground takes its highest value.

@@ -11,7 +11,7 @@ SLICES = 288  # of a day, in which a function of the sun's height is tabulated
 
 
 def declination(day: date) -> float:
-    """Radians."""
+    """The sun's declination on a day, in radians."""
     r = 2 * np.pi * (day.timetuple().tm_yday - 1) / 365
     cosines = -0.399912 * np.cos(r) - 0.006758 * np.cos(2 * r) - 0.002697 * np.cos(3 * r)
     sines = 0.070257 * np.sin(r) + 0.000907 * np.sin(2 * r) + 0.000148 * np.sin(3 * r)
@@ -19,7 +19,7 @@ def declination(day: date) -> float:
 
 
 class Sun:
-    """One day's sun over a grid. Results are on (time, column), for times in hours UTC.
+    """The sun of one day over a grid. Results are on (time, column), for times in hours UTC.
 
     Means over a step are exact integrals, so that a day's total does not depend on the step.
     """
@@ -33,7 +33,7 @@ class Sun:
         self._half_day = self._offset * self._sunset + self._swing * np.sin(self._sunset)
 
     def _angle(self, hours: Array) -> tuple[Array, Array]:
-        """Local days elapsed, and the hour angle in [-pi, pi)."""
+        """The local days that have elapsed, and the hour angle in [-pi, pi)."""
         days, part = np.divmod((hours[:, None, None] + self._lon / 15) / 24, 1)
         return days, 2 * np.pi * (part - 0.5)
 

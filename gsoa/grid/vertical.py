@@ -20,7 +20,7 @@ GEOS72_SUBSETS = {
 
 @dataclass(frozen=True, eq=False)
 class Layers:
-    """Edge pressure is `a + b * surface pressure`, in Pa."""
+    """The layers of a vertical grid. Edge pressure is `a + b * surface pressure`, in Pa."""
 
     a: Array
     b: Array
@@ -29,7 +29,7 @@ class Layers:
         return len(self.a) - 1
 
     def edge_pressure(self, surface_pressure: Array) -> Array:
-        """Pa, on (edge, column)."""
+        """The pressure at the layers' edges in Pa, on (edge, column)."""
         return self.a[:, None] + self.b[:, None] * surface_pressure
 
     @property

@@ -83,8 +83,8 @@ def _with_includes(path: Path, visited: list[Path]) -> dict[str, Any]:
     visited.append(path)
     if len(visited) > MAX_INCLUDES:
         raise InputError(f"{visited[0]}: the files include each other in a circle. Break it.")
-    own = read_toml(path)
-    includes, omitted = own.pop("include", []), own.pop("omit", [])
+    document = read_toml(path)
+    includes, omitted = document.pop("include", []), document.pop("omit", [])
     result: dict[str, Any] = {}
     for reference in includes if isinstance(includes, list) else [includes]:
         if not isinstance(reference, str):
@@ -98,7 +98,7 @@ def _with_includes(path: Path, visited: list[Path]) -> dict[str, Any]:
                 f"{path}: omit holds {pattern!r}, which matches nothing that the file includes. "
                 'Give a dotted path, such as "species.ISOA1".'
             )
-    return merged(result, {"name": path.stem} | own)
+    return merged(result, {"name": path.stem} | document)
 
 
 def _remove(table: Any, keys: list[str]) -> int:

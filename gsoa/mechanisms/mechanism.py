@@ -30,7 +30,7 @@ class Volatility(NamedTuple):
     enthalpy_k: float  # the enthalpy of vaporisation over the gas constant
 
     def at(self, temperature: ArrayLike) -> Array:
-        """C* in µg m-3 by Clausius and Clapeyron."""
+        """The C* at a temperature in µg m-3, by Clausius and Clapeyron."""
         inverse = 1 / np.asarray(temperature, dtype=float)
         exponent = self.enthalpy_k * (1 / self.reference_k - inverse)
         return self.cstar * self.reference_k * inverse * np.exp(exponent)
@@ -66,7 +66,7 @@ class Loss:
     recycled: float = 0.0  # the share of the agent that the reaction gives back
 
     def rate_constant(self, temperature: ArrayLike) -> Array:
-        """Per second and per amount of the agent."""
+        """The rate constant at a temperature, per second and per amount of the agent."""
         kelvin = np.asarray(temperature, dtype=float)
         total = sum(
             k * np.exp(slope * (1 / kelvin - 1 / RATE_REFERENCE_K)) for k, slope in self.terms

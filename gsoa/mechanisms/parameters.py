@@ -44,7 +44,7 @@ def with_parameters(document: Mapping[str, Any], parameters: Mapping[str, Any]) 
 def _places(
     document: dict[str, Any], table: Any, keys: list[str], path: str, must_exist: bool
 ) -> Iterator[tuple[Any, Any, Any]]:
-    """Each (table, key, present value) that the keys lead to."""
+    """Yield each (table, key, present value) that the keys lead to."""
     wild = "*" in path
     if isinstance(table, list):
         visible: dict[str, Any] = {str(n): item for n, item in enumerate(table)}

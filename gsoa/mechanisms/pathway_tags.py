@@ -19,7 +19,7 @@ def with_pathway_tags(mechanism: Mechanism) -> Mechanism:
         raise InputError(f"output.pathway_tags: {mechanism.name} has no SOA. Leave the key out.")
     species = [name for name, tracer in mechanism.tracers.items() if not tracer.copy_of]
     useful = {name for name in species if reached(mechanism, {name}) & soa}
-    made = {name for loss in mechanism.losses for own in loss.yields.values() for name in own}
+    made = {name for loss in mechanism.losses for yields in loss.yields.values() for name in yields}
     aged = set(mechanism.aging.into if mechanism.aging else ())
     followed = useful & reached(mechanism, made | soa | aged)
     fed = {name for feed in mechanism.feeds for name in feed.into}
@@ -30,8 +30,8 @@ def with_pathway_tags(mechanism: Mechanism) -> Mechanism:
     products: dict[tuple[str, str], set[str]] = {}
     for loss in (loss for loss in mechanism.losses if loss.parent in parents):
         for fate, yields in loss.yields.items():
-            if own := followed & set(yields):
-                products.setdefault((loss.parent, fate or loss.agent), set()).update(own)
+            if first_products := followed & set(yields):
+                products.setdefault((loss.parent, fate or loss.agent), set()).update(first_products)
 
     def branching(loss: Loss) -> dict[str | None, dict[str, float]]:
         return {
@@ -49,14 +49,16 @@ def with_pathway_tags(mechanism: Mechanism) -> Mechanism:
             copy = tagged_name(loss.parent, _tag(EMISSION))
             losses += [loss, replace(loss, parent=copy, yields=branching(loss))]
         elif loss.parent in parents:
-            both = {fate: loss.yields[fate] | own for fate, own in branching(loss).items()}
+            both = {
+                fate: loss.yields[fate] | branched for fate, branched in branching(loss).items()
+            }
             losses.append(replace(loss, yields=both))
         else:
             losses.append(loss)
 
     tagged = mechanism
-    for origin, own in products.items():
-        tagged = with_copies(tagged, _tag(*origin), followed & reached(mechanism, own))
+    for origin, first_products in products.items():
+        tagged = with_copies(tagged, _tag(*origin), followed & reached(mechanism, first_products))
     losses += tagged.losses[len(mechanism.losses) :]
     tagged = with_copies(tagged, _tag(EMISSION), unreacted)
     copy_of = {name: tagged_name(name, _tag(EMISSION)) for name in unreacted}

@@ -26,9 +26,9 @@ class Reactions(CrossReferences):
         self.supplied_fields: dict[str, FieldRole] = {}  # filled by `losses`
 
     def losses(self) -> Iterator[Loss]:
-        tally = self.document.volatile_products
-        for name in [tally.species, *tally.parents] if tally else []:
-            self._require(name, self.tracers, "species", "volatile_products")
+        if tally := self.document.volatile_products:
+            for name in (tally.species, *tally.parents):
+                self._require(name, self.tracers, "species", "volatile_products")
         for parent, reaction in self.document.reactions.items():
             place = f"reactions.{parent}"
             self._require(parent, self.tracers, "species", place)
@@ -60,7 +60,10 @@ class Reactions(CrossReferences):
                 self._refuse(f"{place}.peroxy", "no yield depends on the fate of RO2. Remove it.")
 
     def _own_peroxy(self, reaction: Reaction) -> Peroxy | None:
-        """A share fixed under [peroxy] holds for every parent."""
+        """Find the settings of a parent's own RO2, if it has any.
+
+        A share fixed under [peroxy] holds for every parent.
+        """
         shared = self.document.peroxy
         return reaction.peroxy if shared and shared.beta is None else None
 
@@ -114,8 +117,9 @@ class Reactions(CrossReferences):
         pathways: dict[str | None, str] = {
             fate: key if key in given else fate for fate, key in zip(FATES, specific)
         }
-        for key in set(pathways.values()) - set(given):
-            self._refuse(f"{place}.yields", f"RO2 has two fates. Add {key}, if only as {{}}.")
+        if lacking := set(pathways.values()) - set(given):
+            remedy = f"Add {min(lacking)}, if only as {{}}."
+            self._refuse(f"{place}.yields", f"RO2 has two fates. {remedy}")
         if self.document.peroxy is None:
             self._refuse(place, "yields by the fate of RO2 need a [peroxy] table. Add one.")
         return pathways

@@ -40,9 +40,9 @@ def _in(units: str, low: float = -math.inf, high: float = math.inf) -> BeforeVal
     def converted(value: Any) -> float:
         if low <= (number := quantity(value, units)) <= high:
             return number
-        own = split_quantity(str(value))[1]
-        least, most = (quantity(f"{bound!r} {units}", own) for bound in (low, high))
-        raise ValueError(f"{value} lies outside {least:g} to {most:g} {own}; correct it")
+        given_units = split_quantity(str(value))[1]
+        least, most = (quantity(f"{bound!r} {units}", given_units) for bound in (low, high))
+        raise ValueError(f"{value} lies outside {least:g} to {most:g} {given_units}; correct it")
 
     return BeforeValidator(converted)
 
@@ -107,7 +107,7 @@ class Species(Cited):
 
 
 class Arrhenius(Settings):
-    """k = A exp(B/T), where A may be given as the value at 298 K."""
+    """A rate constant k = A exp(B/T), where A may be given as the value at 298 K."""
 
     A: RateConstant | None = None
     k298: RateConstant | None = None
@@ -143,7 +143,7 @@ FieldRate = Annotated[
 
 
 class Rates(Settings):
-    """Any key but these names an input field."""
+    """The rate constants of a parent. Any key but these names an input field."""
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, FieldRate] = Field(init=False)
@@ -159,7 +159,9 @@ class Rates(Settings):
     @model_validator(mode="before")
     @classmethod
     def _names_fields(cls, table: Any) -> Any:
-        for key in table if isinstance(table, dict) else ():
+        if not isinstance(table, dict):
+            return table
+        for key in table:
             if key in cls.model_fields:
                 continue
             # Lower-case names are the keys of this table and the model's own fields.
@@ -174,7 +176,7 @@ class Rates(Settings):
 
 
 class Pathways(Settings):
-    """Any key but these holds the products of a reaction with an input field."""
+    """The products of a parent by pathway. Any other key is a reaction with an input field."""
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, Yields] = Field(init=False)

@@ -46,7 +46,7 @@ def _with_source(mechanism: Mechanism, source: str, species: set[str]) -> Mechan
 
 
 def reached(mechanism: Mechanism, species: set[str]) -> set[str]:
-    """These species, and all that they can become."""
+    """Collect these species, and all that they can become."""
     links = [(t.name, t.partner) for t in mechanism.tracers.values() if t.partner]
     links += mechanism.aging.into.items() if mechanism.aging else []
     for loss in mechanism.losses:
@@ -61,7 +61,7 @@ def _copied(values: dict[str, float], tag: str, species: set[str]) -> dict[str, 
 
 
 def with_copies(mechanism: Mechanism, tag: str, species: set[str]) -> Mechanism:
-    """Copies that react, age and partition among themselves as the `species` do."""
+    """Add copies that react, age and partition among themselves as the `species` do."""
     copy = {name: tagged_name(name, tag) for name in mechanism.tracers if name in species}
     _refuse_taken(mechanism, copy.values())
     if len(mechanism.tracers) + len(copy) > MAX_SPECIES:
@@ -84,7 +84,9 @@ def with_copies(mechanism: Mechanism, tag: str, species: set[str]) -> Mechanism:
         replace(
             loss,
             parent=copy[loss.parent],
-            yields={fate: _copied(own, tag, species) for fate, own in loss.yields.items()},
+            yields={
+                fate: _copied(products, tag, species) for fate, products in loss.yields.items()
+            },
         )
         for loss in mechanism.losses
         if loss.parent in copy
@@ -104,7 +106,7 @@ def with_copies(mechanism: Mechanism, tag: str, species: set[str]) -> Mechanism:
 def with_groups(
     mechanism: Mechanism, wholes: Sequence[str], suffix: str, tags: Sequence[str], origin: str
 ) -> Mechanism:
-    """For each of the groups `wholes`, the part `<group>_<suffix>` that carries these tags."""
+    """Add, for each of the groups `wholes`, the part `<group>_<suffix>` that carries these tags."""
     names = {f"{group}_{suffix}": group for group in wholes if group in mechanism.groups}
     _refuse_taken(mechanism, names)
     groups = {
@@ -127,7 +129,7 @@ def with_groups(
 
 
 def _refuse_taken(mechanism: Mechanism, names: Iterable[str]) -> None:
-    for name in set(names) & {*mechanism.groups, *mechanism.tracers}:
+    if taken := set(names) & {*mechanism.groups, *mechanism.tracers}:
         raise InputError(
-            f"The tag {name} has the name of a species or group. Rename that, or the source."
+            f"The tag {min(taken)} has the name of a species or group. Rename that, or the source."
         )

@@ -14,7 +14,7 @@ PROSE = ("format_version", "name", "description", "source", "references")
 
 
 def values_by_path(document: Mapping[str, Any], inherited: bool = True) -> dict[str, Any]:
-    """Each path that `parameters` takes. `inherited` adds the keys that come through `like`."""
+    """List each path that `parameters` takes. `inherited` adds the keys that come by `like`."""
 
     def leaves(node: Any, path: str) -> Iterator[tuple[str, Any]]:
         if isinstance(node, dict):
@@ -31,7 +31,7 @@ def values_by_path(document: Mapping[str, Any], inherited: bool = True) -> dict[
 
 
 def changed_values(base: Mechanism, used: Mechanism, parameters: Mapping[str, Any]) -> Table:
-    """`used` is `base` with the `parameters`."""
+    """Tabulate the values that `parameters` change. `used` is `base` with them applied."""
     before = values_by_path(base.document)
     after = values_by_path(with_parameters(base.document, parameters), inherited=False)
     rows = [
@@ -44,7 +44,7 @@ def changed_values(base: Mechanism, used: Mechanism, parameters: Mapping[str, An
 
 
 def parameters_text(used: Mechanism, parameters: Mapping[str, Any]) -> str:
-    """For a run's log and files: the values that were changed, and the species touched."""
+    """Describe the changed values and the species that they touch, for a run's log and files."""
     if not parameters:
         return ""
     try:
@@ -57,7 +57,7 @@ def parameters_text(used: Mechanism, parameters: Mapping[str, Any]) -> str:
 
 
 def touched_species(base: Mechanism, used: Mechanism) -> list[str]:
-    """Those whose properties, reactions, yields, emissions or aging differ."""
+    """List the species whose properties, reactions, yields, emissions or aging differ."""
     names = list(base.tracers | used.tracers)
     touched = {name for name in names if base.tracers.get(name) != used.tracers.get(name)}
     sources = [_sources(mechanism) for mechanism in (base, used)]
@@ -74,7 +74,7 @@ def touched_species(base: Mechanism, used: Mechanism) -> list[str]:
 
 
 def _sources(mechanism: Mechanism) -> dict[tuple[Any, ...], float]:
-    """Each yield and each share of an emission, under a key that ends in its product."""
+    """Gather each yield and each share of an emission, under a key that ends in its product."""
     made = {
         (loss.parent, loss.agent, fate, product): value
         for loss in mechanism.losses

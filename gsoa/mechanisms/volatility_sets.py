@@ -11,7 +11,9 @@ from gsoa.mechanisms.schema import VolatilitySet
 
 def expanded(document: dict[str, Any], origin: str) -> dict[str, Any]:
     sets = document.get("volatility_sets", {})
-    for name, table in sets.items() if isinstance(sets, dict) else ():
+    if not isinstance(sets, dict):  # the schema refuses it
+        return document
+    for name, table in sets.items():
         place = f"{origin}: volatility_sets.{name}"
         writer = _Writer(document, name, VolatilitySet.parse(table, place), place)
         # What the file says of a generated species or reaction wins.
@@ -80,14 +82,14 @@ class _Writer:
         }
 
     def _composition(self, generation: int) -> dict[str, float]:
-        """All the mass that oxidation adds is oxygen."""
+        """Work out a generation's composition. All the mass that oxidation adds is oxygen."""
         fresh = self.primary["om_oc"]
         om_oc = fresh * (1 + self.rule.mass_gain) ** generation
         added = (om_oc - fresh) * CARBON_G_PER_MOL / OXYGEN_G_PER_MOL
         return {"om_oc": om_oc, "o_to_c": self.primary.get("o_to_c", 0.0) + added}
 
     def _track_generations(self, generations: int) -> None:
-        """One pair for each initial bin and generation (Dzepina et al. 2009, Table 2)."""
+        """Write one pair for each initial bin and generation (Dzepina et al. 2009, Table 2)."""
         inherited = self.secondary.get("groups", [])
         inherited = inherited if isinstance(inherited, list) else [inherited]
         for decade in self.decades:
@@ -111,7 +113,7 @@ class _Writer:
                 parent = label
 
     def _lump_by_volatility(self) -> None:
-        """Two pairs a bin, the emitted mass (S) and the oxygen added to it (O), give O:C."""
+        """Write two pairs a bin, which give O:C: the emitted mass (S) and its added oxygen (O)."""
         gain, step, like = self.rule.mass_gain, self.rule.decades_per_step, self.rule.secondary
         highest = max(self.decades[-1] - step, self.decades[0])
         for decade in self.decades:

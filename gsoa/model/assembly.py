@@ -42,7 +42,7 @@ LEAST_DAYS_FOR_A_HELPER = 4  # to be worth its start
 
 
 class Prepared(NamedTuple):
-    """For one interval of the meteorology."""
+    """The arrays that the processes and the layers' budgets need during one interval."""
 
     processes: list[Any]
     tops: Tops | None  # of the layers that have budgets
@@ -110,7 +110,7 @@ class Model:
 
     @property
     def helper_count(self) -> int:
-        """How many processes prepare the inputs (`gsoa.model.helpers`), or 0 if threads do.
+        """Count the processes that prepare the inputs (`gsoa.model.helpers`); 0 if threads do.
 
         An archive's inputs take about half of the work. Daily means take little.
         """
@@ -123,7 +123,7 @@ class Model:
 
     @property
     def intervals_ahead(self) -> int:
-        """How many intervals are prepared at once, each by a thread, if no helpers do that."""
+        """Count the intervals that threads prepare at once, if no helpers do that."""
         if self.setup.threads == 1:
             return 0
         with_room = int(granted_memory_bytes() / 4 // self.weather_bytes)
@@ -133,7 +133,7 @@ class Model:
         return Prepared(self.prepare(weather), self.layer_meter.prepare(weather, weather.steps))
 
     def prepare(self, weather: Weather) -> list[Any]:
-        """What each process needs during one interval of the meteorology."""
+        """Make what each process needs during one interval of the meteorology."""
         return [self._prepared(process, weather) for process in self.processes]
 
     def _prepared(self, process: Process, weather: Weather) -> Any:
@@ -186,5 +186,5 @@ class Model:
 
     @cached_property
     def identity(self) -> Identity:
-        """All that decides the result. The inputs must be open and free of problems."""
+        """The record of all that decides the result. The inputs must be open and sound."""
         return identity_of(self.case, self.mechanism, self.inputs, self.initial_restart())

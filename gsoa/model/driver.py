@@ -46,7 +46,7 @@ class Driver:
     def turns(
         self, report: Callable[[datetime], None] = lambda now: None
     ) -> Generator[None, None, None]:
-        """As `run`, with a pause between intervals, in which other cases may take their turn."""
+        """Run the case with a pause between intervals, in which other cases may take their turn."""
         with closing(self._intervals()) as intervals:
             while self.now < self.clock.end:
                 with self._timing("waiting for inputs"):
@@ -59,7 +59,10 @@ class Driver:
             self.books.finish(self.state)
 
     def _intervals(self) -> Generator[tuple[Weather, Prepared], None, None]:
-        """Cases that run in step share their fields, and so each prepares them in its turn."""
+        """Yield the remaining intervals, each with what is prepared for it.
+
+        Cases that run in step share their fields, and so each prepares them in its turn.
+        """
         model = self.model
         if model.inputs.pool:
             return model.inputs.intervals(self.now, model.prepare_all, ahead=0)
@@ -91,7 +94,7 @@ class Driver:
             report(self.now)
 
     def _next_steps(self, weather: Weather, number: int) -> tuple[int, int]:
-        """How many steps can be taken in one go, and for how many the winds act before them.
+        """Count the steps that can be taken in one go, and those for which the winds act first.
 
         The winds' turns are counted from the start of the interval. They also act in a run's first
         step, and neither a pause nor the run's end cuts their turn short. So no output, checkpoint

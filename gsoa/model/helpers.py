@@ -51,7 +51,7 @@ class Interval(NamedTuple):
 
 
 class Parcel(NamedTuple):
-    """Where a pickle and then its arrays lie in the shared memory, as (start, length)."""
+    """The places of a pickle and then of its arrays in the shared memory, as (start, length)."""
 
     places: list[tuple[int, int]]
 
@@ -103,7 +103,7 @@ class Helper:
 def intervals_from_helpers(
     model: Model, start: datetime, count: int
 ) -> Generator[tuple[Weather, Prepared], None, None]:
-    """Every interval from `start` on. Its arrays are valid only until the next is asked for."""
+    """Yield every interval from `start` on. Its arrays are valid until the next is asked for."""
     days, inputs = list(split_by_day(start, model.clock.end)), model.inputs
     with ExitStack() as stack:
         helpers = [

@@ -13,7 +13,7 @@ from gsoa.storage.restart import Restart
 
 
 def grid_of(restart: Restart) -> tuple[str, str]:
-    """Its resolution and levels."""
+    """Name the resolution and the levels of a restart."""
     shape = restart.air_mass.shape
     for resolution in RESOLUTIONS:
         for levels in ("geos30", *GEOS72_SUBSETS):
@@ -25,7 +25,7 @@ def grid_of(restart: Restart) -> tuple[str, str]:
 
 
 def regridded(restart: Restart, cells: Cells, layers: Layers, air: Array) -> Restart:
-    """`air` is the new grid's own, in kg on (level, lat, lon).
+    """Move a restart to another grid, whose `air` is given in kg on (level, lat, lon).
 
     A new cell takes the mixing ratio of the air that overlaps it. The grids' mountains differ, and
     so does the air over them, so one factor for each species then restores its mass.

@@ -12,7 +12,10 @@ STOP = threading.Event()
 
 
 def catch_signals(handler: Callable[[int, Any], None]) -> dict[int, Any]:
-    """Returns the earlier handlers. Only the main thread can catch signals, so elsewhere none."""
+    """Install a handler for the signals that stop a run, and return the earlier ones.
+
+    Only the main thread can catch signals, so elsewhere this does nothing.
+    """
     if threading.current_thread() is not threading.main_thread():
         return {}
     return {number: signal.signal(number, handler) for number in SIGNALS}
@@ -25,7 +28,10 @@ def restore_signals(earlier: dict[int, Any]) -> None:
 
 @contextmanager
 def stopping_on_signals() -> Iterator[None]:
-    """Outside the main thread, whoever owns that thread sets and clears STOP."""
+    """Let a signal set STOP while the block runs.
+
+    Outside the main thread, whoever owns that thread sets and clears STOP.
+    """
 
     def handle(number: int, _: Any) -> None:
         if number == signal.SIGINT and STOP.is_set():

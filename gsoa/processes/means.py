@@ -61,7 +61,7 @@ class Means(Process):
 
     @property
     def concentration(self) -> Array:
-        """µg m-3 on (species, level, column), summed over the steps."""
+        """The concentrations summed over the steps, in µg m-3 on (species, level, column)."""
         by_species = self._sums[:, : self.setup.species].transpose(1, 2, 0, 3)
         return by_species.reshape(self.setup.species, self.setup.levels, -1)
 

@@ -47,7 +47,7 @@ class Setup:
         return padded(self.species, self.dtype)
 
     def scratch(self, *shape: int) -> Array:
-        """Working vectors, with a first axis that keeps the threads apart."""
+        """Make working vectors, with a first axis that keeps the threads apart."""
         return aligned_zeros((self.threads, *shape, lane_count(self.dtype)), self.dtype)
 
     @property
@@ -84,7 +84,7 @@ class Diagnostic(NamedTuple):
 
 
 class Process:
-    """One operator. Its kernels add what they move to `accounts`, in TRACER_UNIT times kg of air.
+    """An operator. Its kernels add what they move to `accounts`, in TRACER_UNIT times kg of air.
 
     No two threads write to one column's account, so that sums keep their order. A process declares
     all that the model must know of it:
@@ -119,15 +119,15 @@ class Process:
         self.memory: dict[str, Array] = {}  # whatever else outlasts a step
 
     def prepare(self, weather: Fields) -> Any:
-        """What `step` needs during one interval. It changes nothing, so it can run ahead."""
+        """Make what `step` needs during one interval. It changes nothing, so it can run ahead."""
         return None
 
     def on_tile(self, state: State, prepared: Any) -> list[Call]:
-        """What takes one tile through a step of the interval: calls of `task_kernel` functions."""
+        """List the calls of `task_kernel` functions that take one tile through a step."""
         return []
 
     def with_the_winds(self, state: State, prepared: Any, steps: int) -> list[Call]:
-        """Calls that precede those of `on_tile` whenever the winds act, for `steps` steps."""
+        """List the calls that precede `on_tile` whenever the winds act, for `steps` steps."""
         return []
 
     def across(self, state: State, prepared: Any, steps: int) -> None:
@@ -162,7 +162,7 @@ class Process:
         return {term: TRACER_UNIT * self.accounts[term].T[:count] for term in self.books}
 
     def broken_down(self) -> dict[str, Array]:
-        """kg booked so far under each label of each of the `breakdowns`."""
+        """The kg booked so far under each label of each of the `breakdowns`."""
         return {}
 
     def diagnose(self, name: str, prepared: Any, steps: range) -> Array:
@@ -170,7 +170,7 @@ class Process:
         raise KeyError(name)
 
     def by_species(self, account: Array, species: Array) -> Array:
-        """kg on (species, column), from an account whose rows belong to `species`."""
+        """Turn an account whose rows belong to `species` into kg on (species, column)."""
         result = np.zeros((self.setup.species, self.setup.columns))
         for row, number in zip(account, species):
             result[number] += TRACER_UNIT * row
@@ -182,10 +182,10 @@ def indices(values: Any) -> Array:
 
 
 def starts(groups: Any) -> Array:
-    """Where each group begins in the list of all their members, and where the last one ends."""
+    """Find where each group begins in the list of all their members, and where the last ends."""
     return np.cumsum([0, *(len(group) for group in groups)], dtype=np.uint32)
 
 
 def places(values: Any) -> Array:
-    """Indices without a sign, which a kernel need not check for wrapping around."""
+    """Make indices without a sign, which a kernel need not check for wrapping around."""
     return np.array(list(values), np.uint32)

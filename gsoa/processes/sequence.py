@@ -24,7 +24,10 @@ def sequence(
     layers: Layers,
     inventories: Sequence[tuple[str, str, InventoryEntry]],
 ) -> list[Process]:
-    """Those that are switched on and have work. `inventories` are (compound, source, entry)."""
+    """List the processes that are switched on and have work, in their order.
+
+    `inventories` are (compound, source, entry).
+    """
     processes: list[Process] = []
     if on.advection:
         processes.append(Advection(setup, cells, layers))

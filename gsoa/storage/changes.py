@@ -88,7 +88,7 @@ class Changes:
 
     @cached_property
     def files(self) -> list[FilePair]:
-        """Each file of an entry that both runs read, with its counterpart."""
+        """Pair each file of an entry that both runs read with its counterpart."""
         pairs = []
         for before, after in self._paired_paths():
             marks = None

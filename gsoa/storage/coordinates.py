@@ -25,7 +25,7 @@ def horizontal_axes(cells: Cells) -> Variables:
 
 
 def vertical_axis(layers: Layers) -> Variables:
-    """Pressure is `ap + b * ps`. The file must also hold `ps`."""
+    """Describe the levels. Pressure is `ap + b * ps`, so the file must also hold `ps`."""
     return {
         "lev": variable(
             "lev",

@@ -36,7 +36,7 @@ def _starts_with(path: Path, header: str) -> bool:
 
 
 class FolderBusy(InputError):
-    """Another job is writing the folder."""
+    """Raised when another job is writing the folder."""
 
 
 class RunFolder:
@@ -92,18 +92,21 @@ class RunFolder:
         self.finished.replace(self.restart)
 
     def sample_files(self) -> list[Path]:
-        """Known by their title, since users name them and may keep files of their own there."""
+        """List the files of samples.
+
+        They are known by their title, since users name them and may keep files of their own there.
+        """
         paths = sorted(self.samples.glob("[!.]*.nc"))
         return [path for path in paths if read_attributes(path).get("title") == SAMPLES_TITLE]
 
     def contents(self) -> list[Path]:
-        """What a run would write, of the files that are there; results first."""
-        own = [self.budget, self.box, self.restart, self.finished, *self.field_files()]
-        own += self.budgets.glob(f"*-{FIELD_FILES}")
-        own += self.sample_files()
-        own += [self.mechanism, self.base_mechanism, *self.path.glob("catalog-[0-9]*.toml")]
-        own += [self.case, self.log]
-        return [path for path in own if path.exists()]
+        """List the files that are there and that a run would write, with the results first."""
+        paths = [self.budget, self.box, self.restart, self.finished, *self.field_files()]
+        paths += self.budgets.glob(f"*-{FIELD_FILES}")
+        paths += self.sample_files()
+        paths += [self.mechanism, self.base_mechanism, *self.path.glob("catalog-[0-9]*.toml")]
+        paths += [self.case, self.log]
+        return [path for path in paths if path.exists()]
 
     def refuse_if_taken(self, may_reuse: bool, remedy: str) -> None:
         present = self.contents()
@@ -134,14 +137,17 @@ class RunFolder:
 
     def clear(self) -> None:
         """Remove a run's own files and what gsoa has made of them, and no others."""
-        present = self.contents()
+        if not (present := self.contents()):
+            return
         products = [path for pattern in PRODUCTS for path in self.path.glob(pattern)]
-        for path in present + products * bool(present):
+        for path in present + products:
             path.unlink()
 
     def note(self, text: str) -> None:
         with self.log.open("a", encoding="utf-8") as file:
-            file.write(f"{LOG_HEADER * (file.tell() == 0)}{text}\n")
+            if file.tell() == 0:
+                file.write(LOG_HEADER)
+            file.write(f"{text}\n")
 
     def note_if_possible(self, text: str) -> None:
         with suppress(OSError):
@@ -166,7 +172,10 @@ class RunFolder:
         mechanism: dict[str, Any],
         catalogs: Sequence[dict[str, Any]],
     ) -> None:
-        """The case is pointed at the copies, so that it outlives changes to the originals."""
+        """Keep the case in the folder, with copies of its mechanism and catalogs.
+
+        The case is pointed at the copies, so that it outlives changes to the originals.
+        """
         parameters = case["parameters"]
         base = self.base_mechanism if parameters else self.mechanism
         write_text(base, tomli_w.dumps(mechanism))

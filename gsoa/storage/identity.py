@@ -35,7 +35,7 @@ class Identity:
 
 @dataclass
 class BoxIdentity:
-    """One digest of a box run's settings and tables. A box is never resumed, so that is enough."""
+    """The digest of a box run's settings and tables. A box is never resumed, so that is enough."""
 
     digest: str
 

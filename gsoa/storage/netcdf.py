@@ -36,7 +36,7 @@ def variable(dims: str, values: Any, units: str | None, long_name: str, **attrs:
 
 
 def labels(dim: str, names: Iterable[str], long_name: str) -> Variable:
-    """Names as characters. CF allows no coordinate of strings, and xarray reads this as one."""
+    """Store names as characters. CF has no coordinate of strings, and xarray reads this as one."""
     encoded = np.array([name.encode() for name in names] or [b""], "S")
     characters = encoded.view("S1").reshape(len(encoded), -1)
     dims = f"{dim} length{characters.shape[1]}"
@@ -58,7 +58,7 @@ def time_axis(moments: Sequence[datetime], **attrs: str) -> Variable:
 
 
 def period_axis(periods: Sequence[tuple[datetime, datetime]]) -> Variables:
-    """Means are stamped at their middle."""
+    """Describe the time axis of means, which are stamped at their middle."""
     ends = time_axis([moment for period in periods for moment in period]).values
     return {
         "time": time_axis([a + (b - a) / 2 for a, b in periods], bounds="time_bounds"),
@@ -74,7 +74,10 @@ def write_netcdf(
     compressed: bool = False,
     growing: str | None = None,
 ) -> None:
-    """Records can be added later along `growing`. That file is netCDF-3, which survives a kill."""
+    """Write a file whole, or not at all.
+
+    Records can be added later along `growing`. Such a file is netCDF-3, which survives a kill.
+    """
     layout: Any = "NETCDF3_64BIT_OFFSET" if growing else "NETCDF4"
     common = {
         "Conventions": "CF-1.11",
@@ -143,7 +146,7 @@ def time_bounds(data: "xr.Dataset") -> Array:
 
 
 def read_period(path: Path) -> tuple[datetime, datetime]:
-    """From the start of a file's first mean to the end of its last."""
+    """Read the start of a file's first mean and the end of its last."""
     with NETCDF_LOCK, netCDF4.Dataset(path) as file:
         bounds, units = file["time_bounds"][...], file["time"].units
     start, end = netCDF4.num2date(

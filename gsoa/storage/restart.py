@@ -29,7 +29,7 @@ class Restart:
     carried: dict[str, Array]  # running sums and all else that an exact resume needs
 
     def part(self, kind: str) -> dict[str, Array]:
-        """What is carried under the names `<kind>__<name>`."""
+        """Pick out what is carried under the names `<kind>__<name>`."""
         prefix = f"{kind}__"
         return {n.removeprefix(prefix): v for n, v in self.carried.items() if n.startswith(prefix)}
 
@@ -64,7 +64,7 @@ def write_restart(
 
 
 def read_restart(path: Path, state: bool = True) -> Restart:
-    """Without `state`, the large arrays are left empty."""
+    """Read a restart. Without `state`, the large arrays are left empty."""
     try:
         with NETCDF_LOCK, netCDF4.Dataset(path) as file:
             file.set_auto_mask(False)

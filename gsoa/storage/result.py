@@ -72,7 +72,7 @@ class _Opened(ABC):
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        """What `gsoa budget --format json` prints."""
+        """The summary that `gsoa budget --format json` prints."""
         return self._summarise().as_document()
 
 
@@ -100,7 +100,7 @@ class Result(_Opened):
 
     @cached_property
     def fields(self) -> xr.Dataset:
-        """All the files of `fields/` as one lazy Dataset. A run that is not whole is refused."""
+        """The files of `fields/` as one lazy Dataset. A run that is not whole is refused."""
         if not (paths := self._folder.field_files()):
             raise InputError(f"{self.path} has no files in fields/. Copy them, or run it again.")
         if lacking := self._folder.lacking_fields():

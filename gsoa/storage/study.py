@@ -19,7 +19,7 @@ LONGEST_FOLDER_NAME = 240
 
 
 def folder_name(case: str) -> str:
-    """Percent-encoded, so that it is one harmless component of a path."""
+    """Percent-encode a case's name, so that it is one harmless component of a path."""
     name = quote(case, safe="")
     if name.startswith((".", "-", "~")) or name.lower() == INDEX:
         name = f"%{ord(name[0]):02X}{name[1:]}"

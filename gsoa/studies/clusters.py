@@ -74,7 +74,7 @@ def capacity(client: Any) -> tuple[int, float]:
 
 @contextmanager
 def _without_main_script() -> Iterator[None]:
-    """A spawned worker would run the user's script again, and with it the study."""
+    """Hide the user's script, which a spawned worker would run again, and with it the study."""
     main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
     try:
         yield
@@ -94,7 +94,7 @@ def scheduler_client(address: str) -> Iterator[Any]:
 
 @contextmanager
 def queue_client(settings: Cluster, memory: float, logs: Path) -> Iterator[Any]:
-    """One worker a job. No name of a case reaches the job script."""
+    """Start a client whose workers are each a job. No name of a case reaches the job script."""
     try:
         import dask_jobqueue
     except ImportError:

@@ -32,7 +32,10 @@ class Demand(NamedTuple):
 
 
 def cohorts(demands: Mapping[str, Demand], workers: int, memory: float) -> list[list[str]]:
-    """As few as keep the workers equally busy and fit the `memory` of each, the longest first."""
+    """Group cases into cohorts that each run in step on one worker, the longest first.
+
+    They are as few as keep the workers equally busy and fit the `memory` of each.
+    """
     families: dict[str | None, list[str]] = {}
     for name in sorted(demands, key=lambda name: -demands[name].work):
         families.setdefault(demands[name].meteorology, []).append(name)

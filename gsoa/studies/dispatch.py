@@ -26,7 +26,7 @@ Cohort = tuple[str, ...]
 
 
 class Dispatch:
-    """One study under way on a cluster. The `work` of each case is in proportion to its time."""
+    """A study under way on a cluster. The `work` of each case is in proportion to its time."""
 
     def __init__(
         self,

@@ -16,7 +16,7 @@ HOURS_MINUTES_SECONDS = re.compile(r"(\d+):(\d\d):(\d\d)")
 
 
 def job_memory(settings: Cluster, memory_bytes: float) -> Any:
-    """What each job asks for, if the largest case needs `memory_bytes`."""
+    """Choose the memory that each job asks for, if the largest case needs `memory_bytes`."""
     return (settings.model_extra or {}).get("memory", f"{max(2 * memory_bytes / 1e9, 2):.0f}GB")
 
 
@@ -38,14 +38,17 @@ def _seconds(walltime: Any) -> int | None:
 
 
 def _for_lsf(options: dict[str, Any]) -> None:
-    """LSF counts hours and minutes."""
+    """Adapt the options to LSF, which counts hours and minutes."""
     if seconds := _seconds(options.get("walltime")):
         hours, minutes = divmod(math.ceil(seconds / 60), 60)
         options["walltime"] = f"{hours:02}:{minutes:02}"
 
 
 def _for_sge(options: dict[str, Any]) -> None:
-    """Grid Engine is not told `cores` or `memory`, and kills at the wall time without a warning."""
+    """Adapt the options to Grid Engine.
+
+    It is not told `cores` or `memory`, and kills at the wall time without a warning.
+    """
     directives = list(options.get("job_extra_directives") or options.get("job_extra") or [])
     asked = " ".join(map(str, [*directives, options.get("resource_spec", "")]))
     if environment := options.pop("parallel_environment", None):
@@ -67,7 +70,7 @@ def _for_sge(options: dict[str, Any]) -> None:
 
 
 def _for_htcondor(options: dict[str, Any]) -> None:
-    """HTCondor has no wall time of its own, and needs a request for scratch space."""
+    """Adapt the options to HTCondor, which has no wall time and must be asked for scratch space."""
     options.setdefault("disk", "1GB")
     if "walltime" not in options:
         return

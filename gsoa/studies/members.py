@@ -8,7 +8,7 @@ from gsoa.mechanisms.load import load_mechanism
 
 
 def with_lean_members(study: Study) -> Study:
-    """Only the fields that pairing with observations needs. Budgets and their maps are kept."""
+    """Let members write only the fields that pairing with observations needs, and their budgets."""
     names = list(study.ensemble.members) if study.ensemble else []
     first = study.cases[names[0]] if names else None
     if not isinstance(first, Case) or first.output.variables is not None:

@@ -67,7 +67,7 @@ class _Planner:
 
     @cached_property
     def stored(self) -> dict[Path, Identity | None]:
-        """Every run that the study's folder holds, on the shelf or under any name."""
+        """Identify every run that the study's folder holds, on the shelf or under any name."""
         folders = [*sorted(self.out.glob(f"{SUPERSEDED}/*/")), *sorted(self.out.glob("[!.]*/"))]
         return {path: read_identity(RunFolder(path).restart) for path in folders}
 

@@ -19,7 +19,7 @@ REPORT_EVERY_S = 0.5
 
 
 class CheckpointOnSignals(WorkerPlugin):
-    """A signal makes the worker's cases write their checkpoints. The worker then leaves."""
+    """A plugin by which a signal makes a worker's cases write checkpoints, and the worker leave."""
 
     name = "gsoa-checkpoint"
 
@@ -38,7 +38,10 @@ def _handle(number: int, _: Any) -> None:
 
 
 def _leave() -> None:
-    """The scheduler gives a lost worker's task to another, which goes on from the checkpoint."""
+    """End this worker once its cases have stopped.
+
+    The scheduler gives a lost worker's task to another, which goes on from the checkpoint.
+    """
     os._exit(0)
 
 
@@ -52,7 +55,10 @@ def stop_cases() -> None:
 def run_cohort(
     tables: dict[str, dict[str, Any]], study: Path, threads: int | None, topic: str
 ) -> dict[str, Outcome]:
-    """Meanwhile the scheduler's events under `topic` say how far each case has come."""
+    """Run a cohort's cases in step on a worker.
+
+    Meanwhile the scheduler's events under `topic` say how far each case has come.
+    """
     if not RUNNING.acquire(timeout=1):
         raise Reschedule
     try:

@@ -45,7 +45,7 @@ def shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
 
 
 def _as_lanes(context: Any, builder: Any, value: Any, given: Any, lanes: Lanes) -> Any:
-    """`value` itself, or a number repeated in every lane."""
+    """Return a vector as it is, and repeat a number in every lane."""
     if isinstance(given, Lanes):
         return value
     empty = ir.Constant(context.get_value_type(lanes), ir.Undefined)
@@ -132,7 +132,7 @@ def width(_: Any, array: Any) -> Any:
 
 @intrinsic
 def splat(_: Any, array: Any, number: Any) -> Any:
-    """`number` in every lane of a vector of the array's type."""
+    """Put `number` in every lane of a vector of the array's type."""
     lanes = Lanes(array.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -154,7 +154,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def load_as(_: Any, like: Any, array: Any, index: Any) -> Any:
-    """Doubles, as a vector of the type of the array `like`."""
+    """Load doubles as a vector of the type of the array `like`."""
     lanes = Lanes(like.dtype)
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -192,7 +192,7 @@ def store_as(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
 @intrinsic
 def add_to(_: Any, array: Any, index: Any, vector: Any) -> Any:
-    """`array[index] += vector`. The array may be of doubles while the vector is of singles."""
+    """Add a vector to `array[index]`. The array may be of doubles, and the vector of singles."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         element = _element_pointer(context, builder, signature, arguments)

@@ -34,7 +34,7 @@ class _Emitter:
         )
 
     def polynomial(self, x: Any, coefficients: list[float]) -> Any:
-        """Estrin's scheme, whose chain of dependent operations is short."""
+        """Evaluate a polynomial by Estrin's scheme, which has few dependent operations."""
         terms = [self.number(coefficient) for coefficient in coefficients]
         while len(terms) > 1:
             pairs = [self.multiply_add(b, x, a) for a, b in zip(terms[::2], terms[1::2])]
@@ -42,7 +42,7 @@ class _Emitter:
         return terms[0]
 
     def reduced_exp(self, x: Any) -> tuple[Any, Any]:
-        """(2**n, exp(r) - 1) for x = n ln 2 + r."""
+        """Split x as n ln 2 + r, and return 2**n and exp(r) - 1."""
         builder = self.builder
         limit = 300.0 if self.double else 40.0  # products of the result stay normal numbers
         for sign, bound in (("<", self.number(-limit)), (">", self.number(limit))):
@@ -96,19 +96,19 @@ def _unary(name: str, lanes: Any) -> Any:
 
 @intrinsic
 def exp(_: Any, x: Any) -> Any:
-    """The argument is held within ±300 in double precision and ±40 in single."""
+    """The exponential, with its argument held within ±300 for doubles and ±40 for singles."""
     return _unary("exp", x)
 
 
 @intrinsic
 def lost_share(_: Any, x: Any) -> Any:
-    """1 - exp(-x), accurate for small x."""
+    """The share 1 - exp(-x), which stays accurate for small x."""
     return _unary("lost_share", x)
 
 
 @intrinsic
 def log(_: Any, x: Any) -> Any:
-    """For positive, normal numbers."""
+    """The natural logarithm of positive, normal numbers."""
     return _unary("log", x)
 
 

@@ -23,13 +23,17 @@ class Tiles(NamedTuple):
 
 @inlined
 def tile_of(task: Task, tiles: Tiles) -> tuple[Array, Array, int]:
-    """Its mixing ratios on (level, slot, lane), its air on (level, lane), and its first column."""
+    """Look up a task's tile.
+
+    Returns its mixing ratios on (level, slot, lane), its air on (level, lane), and its first
+    column.
+    """
     return tiles.q[task.thread], tiles.air[task.thread], task.number * width(tiles.q)
 
 
 @inlined
 def row(table: Array, number: int) -> Vec:
-    """One vector of any working array on (row, lane)."""
+    """Load one vector of any working array on (row, lane)."""
     return load(table, (number, 0))
 
 
@@ -60,7 +64,7 @@ def book(account: Array, number: int, first: int, amount: Vec) -> None:
 
 @task_kernel
 def read_tile(task: Task, tiles: Tiles, state_q: Array, state_air: Array) -> None:
-    """From mixing ratios on (column, level, slot) and air on (level, column)."""
+    """Fill a tile from mixing ratios on (column, level, slot) and air on (level, column)."""
     q, air, first = tile_of(task, tiles)
     for level in range(len(air)):
         set_row(air, level, load_as(air, state_air, (level, first)))

@@ -34,7 +34,7 @@ ADDITIVE = ("net_source", "burden", "wet_deposition", "dry_deposition")
 
 
 def _components(result: Result, budget: Budget, quantity: str) -> dict[str, float]:
-    """One figure of each component of OA, or of each species where there is no OA."""
+    """Look up one figure for each component of OA, or for each species if there is no OA."""
     names = budget.untagged_species
     if components := result.budget.attrs["components"].split():
         names = [name for name in components if result.budget["member"].sel(group=name).any()]

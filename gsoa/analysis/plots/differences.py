@@ -55,7 +55,7 @@ def difference_map(
     """
     where = find_region(region, box)
     chosen, notes = _pair(run, reference, variable, component, period, month)
-    change = difference(*(map_of(own, level, where) for own in chosen))
+    change = difference(*(map_of(variable, level, where) for variable in chosen))
     return change.draw(limits, cmap, signed=True, notes=notes, ax=ax)
 
 
@@ -87,7 +87,7 @@ def compare_maps(
     """
     where = find_region(region, box)
     chosen, notes = _pair(run, reference, variable, component, period, month)
-    new, old = (map_of(own, level, where) for own in chosen)
+    new, old = (map_of(variable, level, where) for variable in chosen)
     return _six_panels(new, old, notes, limits, cmap)
 
 
@@ -112,7 +112,7 @@ def compare_zonal_means(
     """
     where = find_region(region, box)
     chosen, notes = _pair(run, reference, variable, None, period, month)
-    new, old = (section_of(own, where) for own in chosen)
+    new, old = (section_of(variable, where) for variable in chosen)
     return _six_panels(new, old, notes, limits, cmap)
 
 
@@ -127,9 +127,9 @@ def _pair(
     if isinstance(variable, xr.DataArray):
         raise InputError("One array cannot stand for two runs. Give an array in place of each run.")
     chosen, notes = select_each([run, reference], variable, component)
-    for own, role in zip(chosen, ("run", "reference")):
-        own.described.setdefault("run", role)
-    return [own.during(period, month) for own in chosen], notes
+    for selection, role in zip(chosen, ("run", "reference")):
+        selection.described.setdefault("run", role)
+    return [variable.during(period, month) for variable in chosen], notes
 
 
 def _on_one_grid(new: P, old: P) -> tuple[P, P]:
@@ -141,7 +141,7 @@ def _on_one_grid(new: P, old: P) -> tuple[P, P]:
 
 
 def _both(new: Panel, old: Panel, key: str, link: str) -> dict[str, str]:
-    texts = dict.fromkeys(filter(None, (own.described.get(key) for own in (new, old))))
+    texts = dict.fromkeys(filter(None, (panel.described.get(key) for panel in (new, old))))
     return {key: f" {link} ".join(texts)} if texts else {}
 
 
@@ -163,7 +163,10 @@ def _about_one(factors: Array) -> Array:
 
 
 def _ratio_steps(ratios: Array) -> Array:
-    """As many steps below 1 as above, out to the largest factor by which the runs differ."""
+    """Choose the steps of a colour scale for ratios, out to the largest factor among them.
+
+    There are as many steps below 1 as above.
+    """
     logarithms = np.abs(np.log(ratios[np.isfinite(ratios) & (ratios > 0)]))
     largest = float(np.exp(logarithms.max(initial=0)))
     if largest > 3:
@@ -180,7 +183,7 @@ def _six_panels(
     from matplotlib import pyplot
 
     change, ratio = difference(new, old), _ratio(new, old)
-    both = np.concatenate([own.visible.ravel() for own in (new, old)])
+    both = np.concatenate([panel.visible.ravel() for panel in (new, old)])
     shared = shading(both, None, new.units, limits=limits, cmap=cmap)
     changes = change.visible[np.isfinite(change.visible)]
     if not changes.size:
@@ -188,9 +191,9 @@ def _six_panels(
     width, height = new.size
     figure = pyplot.figure(figsize=(1.6 * width, 2.45 * height + 0.3), layout="constrained")
     top, middle, bottom = figure.subplots(3, 2)
-    for ax, own, role in zip(top, (old, new), ("Reference", "Run")):
-        own.shade(ax, shared)
-        set_title(ax, f"{role}: {own.described['run']}", [own.mean_text])
+    for ax, panel, role in zip(top, (old, new), ("Reference", "Run")):
+        panel.shade(ax, shared)
+        set_title(ax, f"{role}: {panel.described['run']}", [panel.mean_text])
 
     spans = {
         "whole range": np.abs(changes).max(),

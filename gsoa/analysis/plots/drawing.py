@@ -61,7 +61,7 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (6.4, 3.8)) -> Axes
 
 
 def require_result(data: Any, function: str, name: str) -> None:
-    """`name` is of a variable by which that function's Dataset is known."""
+    """Refuse anything but the Dataset of `function`, which is known by its variable `name`."""
     if not isinstance(data, xr.Dataset) or name not in data:
         raise InputError(f"This plot draws what gsoa.{function} returns. Call that first.")
 
@@ -126,7 +126,7 @@ def wrapped_notes(notes: Iterable[str], inches: float) -> str:
 
 
 def add_notes(ax: Axes, notes: Sequence[str]) -> None:
-    """Warnings under the axes, so that they stay with the figure."""
+    """Write warnings under the axes, so that they stay with the figure."""
     if notes:
         ax.annotate(
             wrapped_notes(notes, _inches(ax)),

@@ -23,7 +23,7 @@ DOTS_PER_INCH = 150
 
 
 def png(draw: Callable[..., Any], size: tuple[float, float]) -> bytes:
-    """`draw` takes the keyword `ax`."""
+    """Draw a figure and return it as PNG. `draw` must take the keyword `ax`."""
     figure, image = Figure(figsize=size, layout="constrained"), io.BytesIO()
     draw(ax=figure.subplots())
     with warnings.catch_warnings():
@@ -54,7 +54,8 @@ def save_evaluation(pairs: xr.Dataset, path: Path) -> Path:
 def save_attribution(attribution: xr.Dataset, path: Path) -> Path:
     """The emulator's skill and the shares, above any map."""
     heights = [max(3.4, 1.2 + 0.22 * attribution.sizes["parameter"])]
-    heights += [5.2] * ("leading" in attribution)
+    if "leading" in attribution:
+        heights.append(5.2)
     figure = _figure_for(path, (9, sum(heights)))
     rows = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     left, right = rows[0].subplots(1, 2, width_ratios=(1, 1.3))

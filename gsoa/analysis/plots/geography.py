@@ -39,7 +39,7 @@ def longitude_text(degrees: float, _: Any = None) -> str:
 
 
 def frame_map(ax: Axes, view: Bounds = GLOBE) -> None:
-    """Coasts, and national borders on any map of less than the globe."""
+    """Draw the coasts, and national borders too on a map of less than the globe."""
     styles = {"coastlines": ("0.15", 0.45)}
     if view == GLOBE:
         ax.set(xticks=range(-120, 121, 60), yticks=range(-60, 61, 30))

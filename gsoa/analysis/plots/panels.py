@@ -54,7 +54,7 @@ class Panel(ABC):
     @property
     @abstractmethod
     def size(self) -> tuple[float, float]:
-        """Of a figure that holds the panel alone, in inches."""
+        """The size in inches of a figure that holds the panel alone."""
 
     @property
     @abstractmethod
@@ -115,7 +115,7 @@ class Map(Panel):
     @property
     def mean_text(self) -> str:
         is_whole = self.cells.is_global and not self.region and np.isfinite(self.values).all()
-        return "global " * bool(is_whole) + super().mean_text
+        return f"global {super().mean_text}" if is_whole else super().mean_text
 
     @property
     def view(self) -> Bounds:
@@ -203,7 +203,7 @@ class Section(Panel):
 
 
 def _numbers(chosen: ChosenVariable, *dims: str) -> dict[str, Any]:
-    """What every panel takes from a selection, in the units that are shown."""
+    """Gather what every panel takes from the chosen variable, in the units that are shown."""
     values = chosen.values
     values = values.squeeze([d for d in values.dims if d not in dims and values.sizes[d] == 1])
     if others := [str(dim) for dim in values.dims if dim not in dims]:
@@ -223,7 +223,7 @@ def map_of(chosen: ChosenVariable, level: Level | None, region: Region | None) -
 
 
 def section_of(chosen: ChosenVariable, region: Region | None) -> Section:
-    """The layers are placed for a surface pressure of 1000 hPa."""
+    """Make the panel of a zonal mean, with its layers placed for a surface pressure of 1000 hPa."""
     vertical = next((dim for dim in ("lev", "pressure") if dim in chosen.values.dims), None)
     if vertical is None or "lat" not in chosen.values.dims:
         raise InputError(f"{chosen.name} has no layers by latitude. Choose a variable that has.")

@@ -36,14 +36,17 @@ def _even(low: float, high: float) -> Array:
 
 
 def even_about_zero(largest: float) -> Array:
-    """Even steps that cover ±`largest`, and a narrow one for no change."""
+    """Choose even steps that cover ±`largest`, with a narrow one for no change."""
     steps = np.asarray(MaxNLocator(6, steps=ROUND).tick_values(0, largest or 1))[1:]
     steps = np.append(steps[0] / 10, steps)
     return np.append(-steps[::-1], steps)
 
 
 def fitting_steps(values: Array, signed: bool | None = None, units: str | None = None) -> Array:
-    """Roughly logarithmic, for values that span decades; even for others, and for a share."""
+    """Choose the steps of a colour scale.
+
+    They are roughly logarithmic for values that span decades, and even for others and for a share.
+    """
     finite = values[np.isfinite(values)]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
     if signed or (signed is None and low < -1e-3 * high and high >= 0):

@@ -47,7 +47,9 @@ def figures(drawings: Drawings, size: tuple[float, float] = SIZE, kind: str = "f
 
 
 def with_contents(sections: Iterable[Section]) -> str:
-    numbered = [(f"part-{n}", escape(own.title), own.parts) for n, own in enumerate(sections, 1)]
+    numbered = [
+        (f"part-{n}", escape(section.title), section.parts) for n, section in enumerate(sections, 1)
+    ]
     links = "".join(f'<li><a href="#{key}">{title}</a></li>' for key, title, _ in numbered)
     bodies = (
         f'<section id="{key}"><h2>{title}</h2>{"".join(parts)}</section>'

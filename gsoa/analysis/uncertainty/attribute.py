@@ -88,7 +88,10 @@ def attribute(
 def variance_shares(
     function: Callable[[Array], Array], parameters: int, points: int
 ) -> tuple[Array, Array]:
-    """First-order and total Sobol' indices over the unit cube, on (output, parameter)."""
+    """Estimate the first-order and the total Sobol' indices, each on (output, parameter).
+
+    `function` is defined on the unit cube.
+    """
     if parameters == 1:  # it has all the variance, and SciPy cannot shape so small an answer
         whole = np.ones((function(np.full((1, 1), 0.5)).shape[1], 1))
         return whole, whole

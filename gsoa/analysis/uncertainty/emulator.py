@@ -68,12 +68,15 @@ class Emulator:
         return self._mean + predicted.reshape(len(positions), -1)
 
     def of(self, outputs: Array) -> "Emulator":
-        """With the same kernel, so that it commutes with any linear map of the outputs."""
+        """Make an emulator of other outputs with the same kernel.
+
+        So emulating commutes with any linear map of the outputs.
+        """
         return Emulator(self.positions, outputs, self.kernel)
 
 
 class FigureEmulator:
-    """Of the outputs' logarithms, where those suit: most effects multiply."""
+    """An emulator of budget figures. It takes logarithms where they suit: most effects multiply."""
 
     def __init__(self, emulator: Emulator, logarithmic: Array) -> None:
         self._emulator, self._logarithmic = emulator, logarithmic
@@ -96,7 +99,10 @@ class FigureEmulator:
 
 
 def _favours_logarithm(positions: Array, outputs: Array) -> bool:
-    """By the marginal likelihoods, each brought to the outputs' own units."""
+    """Whether the outputs' logarithms are likelier to be emulated well than the outputs.
+
+    The two marginal likelihoods are compared, each brought to the outputs' own units.
+    """
     plain, logarithmic = (
         _tuned(positions, values).log_marginal_likelihood_value_
         - len(values) * np.log(values.std())
@@ -106,7 +112,7 @@ def _favours_logarithm(positions: Array, outputs: Array) -> bool:
 
 
 def cross_validated(fit: Callable[[Array, Array], Any], positions: Array, outputs: Array) -> Array:
-    """Each member's outputs, as predicted by an emulator that was tuned and fitted without it."""
+    """Predict each member's outputs with an emulator that was tuned and fitted without it."""
     predicted = np.empty(outputs.shape)
     # Runs of a Sobol' sequence are spread evenly, whereas every tenth point need not be.
     for fold in np.array_split(np.arange(len(positions)), min(FOLDS, len(positions))):
@@ -116,6 +122,6 @@ def cross_validated(fit: Callable[[Array, Array], Any], positions: Array, output
 
 
 def explained_variance(outputs: Array, predicted: Array, axis: int | None = 0) -> Array:
-    """R2 of each output, or of all together without an axis. NaN if nothing varies."""
+    """The R2 of each output, or of all together if `axis` is None. It is NaN if nothing varies."""
     spread = (varies(outputs) * (outputs - outputs.mean(axis=0)) ** 2).sum(axis=axis)
     return 1 - ((predicted - outputs) ** 2).sum(axis=axis) / np.where(spread > 0, spread, np.nan)

@@ -26,7 +26,7 @@ SIGNIFICANCE = 1e-3
 
 
 def _correlations(blocks: Blocks) -> Array:
-    """On (part, block, block)."""
+    """The correlation of the blocks' errors in each of the PARTS, on (part, block, block)."""
     lat, lon, platform = np.radians(blocks.lat), np.radians(blocks.lon), blocks.platform
     places = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]).T
     return np.array(
@@ -40,13 +40,18 @@ def _correlations(blocks: Blocks) -> Array:
 
 
 class Errors:
-    """`stated` is a standard deviation; `misses` are the emulator's, on (member, block)."""
+    """The covariance of the blocks' errors.
+
+    `stated` is a standard deviation, and `misses` are the emulator's, on (member, block).
+    """
 
     def __init__(self, blocks: Blocks, stated: float, misses: Array) -> None:
         self._blocks, self._least = blocks, stated**2 * STATED_SHARES
         self._emulator = misses.T @ misses / len(misses)
-        self._kinds = {bool(own): blocks.aloft == own for own in np.unique(blocks.aloft)}
-        self._correlations = {kind: _correlations(blocks[own]) for kind, own in self._kinds.items()}
+        self._kinds = {bool(aloft): blocks.aloft == aloft for aloft in np.unique(blocks.aloft)}
+        self._correlations = {
+            kind: _correlations(blocks[of_kind]) for kind, of_kind in self._kinds.items()
+        }
         self.variances = dict.fromkeys(self._kinds, self._least)  # by whether aloft
 
     def _weighing(self, aloft: bool) -> tuple[Array, float]:
@@ -59,9 +64,9 @@ class Errors:
 
     def covariance(self) -> Array:
         covariance = self._emulator.copy()
-        for kind, own in self._kinds.items():
+        for kind, of_kind in self._kinds.items():
             apart, redundancy = self._weighing(kind)
-            covariance[np.ix_(own, own)] += redundancy * apart
+            covariance[np.ix_(of_kind, of_kind)] += redundancy * apart
         return covariance
 
     def independent_share(self, aloft: bool) -> float:
@@ -69,9 +74,9 @@ class Errors:
 
     def widen_to(self, residuals: Array) -> None:
         """Take the likeliest variances that are no smaller than the stated ones."""
-        for kind, own in self._kinds.items():
-            known, bias = self._emulator[np.ix_(own, own)], residuals[own].mean()
-            variances = self._likeliest(residuals[own] - bias, self._correlations[kind], known)
+        for kind, of_kind in self._kinds.items():
+            known, bias = self._emulator[np.ix_(of_kind, of_kind)], residuals[of_kind].mean()
+            variances = self._likeliest(residuals[of_kind] - bias, self._correlations[kind], known)
             variances[0] += bias**2
             self.variances[kind] = variances
 
@@ -87,14 +92,16 @@ class Errors:
             return value / len(residuals), slopes / len(residuals)
 
         least = self._least / unit
-        bounds = [(own, None) for own in least]
+        bounds = [(share, None) for share in least]
         start = np.maximum(least, 1 / len(PARTS))
         return unit * minimize(cost, start, jac=True, bounds=bounds, options={"ftol": 1e-6}).x
 
     def misfit(self, residuals: Array, chosen: Array) -> tuple[float, bool]:
         """The root mean square of some sites' mean residuals, and whether the errors allow it."""
         platform = self._blocks.platform
-        means = np.array([chosen & (platform == own) for own in np.unique(platform[chosen])], float)
+        means = np.array(
+            [chosen & (platform == name) for name in np.unique(platform[chosen])], float
+        )
         means /= means.sum(axis=1, keepdims=True)
         offsets = means @ residuals
         statistic = offsets @ np.linalg.solve(means @ self.covariance() @ means.T, offsets)

@@ -19,7 +19,10 @@ THINNING = 10
 
 
 class Fit:
-    """`emulator` gives the scaled blocks, and `misses` are its cross-validated errors."""
+    """The fit of an ensemble's parameters to blocks of observations.
+
+    `emulator` gives the scaled blocks, and `misses` are its cross-validated errors.
+    """
 
     def __init__(self, blocks: Blocks, emulator: Emulator, misses: Array, stated: float) -> None:
         self.blocks, self.emulator, self.misses, self.stated = blocks, emulator, misses, stated
@@ -37,13 +40,16 @@ class Fit:
         return self.emulator(position[None])[0] - self.blocks.scaled(self.blocks.observed)
 
     def _standardised(self) -> Emulator:
-        """Of the residuals, turned into independent ones of unit variance."""
+        """Emulate the residuals, turned into independent ones of unit variance."""
         lower = cholesky(self.errors.covariance(), lower=True)
         residuals = self.emulator.outputs - self.blocks.scaled(self.blocks.observed)
         return self.emulator.of(solve_triangular(lower, residuals.T, lower=True).T)
 
     def _optimum(self, pull: float = 1 / RANGE_DEVIATION) -> Array:
-        """The pull keeps a parameter that the data leave open in the middle of its range."""
+        """Find the position that fits best.
+
+        The pull keeps a parameter that the data leave open in the middle of its range.
+        """
         standardised = self._standardised()
         identity = np.eye(standardised.positions.shape[1])
 
@@ -58,10 +64,13 @@ class Fit:
             least_squares(residuals, start.clip(0, 1), slopes, (0, 1), ftol=1e-6)
             for start in standardised.positions[nearest]
         ]
-        return min(found, key=lambda own: own.cost).x
+        return min(found, key=lambda optimum: optimum.cost).x
 
     def posterior(self) -> tuple[Array, bool]:
-        """Positions on (draw, parameter), from a uniform prior, and whether the chains settled."""
+        """Draw positions from the posterior of a uniform prior, and say whether the chains settled.
+
+        The positions are on (draw, parameter).
+        """
         import emcee
 
         standardised, count = self._standardised(), len(self.best)
@@ -86,7 +95,7 @@ class Fit:
         return sampler.get_chain(discard=sampler.iteration // 4, thin=THINNING, flat=True), settled
 
     def left_out(self) -> Array:
-        """Each scaled block, as predicted by a fit without its site or flight; NaN if alone."""
+        """Predict each scaled block by a fit without its site or flight. A lone one gets NaN."""
         blocks, neighbourhood = self.blocks, self.blocks.neighbourhood
         firsts = np.unique(neighbourhood, return_index=True)[1]
         shuffled = np.random.default_rng(0).permutation(len(firsts))
@@ -101,7 +110,7 @@ class Fit:
 
 
 def _slopes(emulator: Emulator, position: Array) -> Array:
-    """On (output, parameter)."""
+    """The emulator's derivatives at a position, on (output, parameter)."""
     steps = SLOPE_STEP * np.eye(len(position))
     above, below = np.split(emulator(position + np.vstack([steps, -steps])), 2)
     return (above - below).T / (2 * SLOPE_STEP)

@@ -10,14 +10,14 @@ from gsoa.analysis.uncertainty.members import QUANTILES
 from gsoa.base.arrays import Array
 from gsoa.base.tables import Table, number_text
 
-PERCENTILES = [f"{100 * own:g} %" for own in QUANTILES]
+PERCENTILES = [f"{100 * quantile:g} %" for quantile in QUANTILES]
 NEAR_AN_END = 0.15  # of a range
 PREDICTIONS = {"median": "members' median", "fitted": "fitted", "left_out": "left out"}
 STRATUM_VALUES = ("observed", "lowest", "highest", "fitted", "left_out")
 
 
 def _plain(value: Any) -> Any:
-    """As JSON holds it."""
+    """Turn NumPy's and xarray's values into those that JSON can hold."""
     if isinstance(value, xr.DataArray | np.ndarray | np.generic):
         value = np.asarray(value).tolist()
     if isinstance(value, list):
@@ -65,11 +65,11 @@ def attribution_tables(data: xr.Dataset) -> list[Table]:
     document = attribution_document(data)
     name = f"{document['group']} {document['quantity'].replace('_', ' ')}"
     row = [f"{name} ({document['units']})", *document["spread"], *document["members_range"]]
-    ranked = sorted(document["parameters"].values(), key=lambda own: -own["total"])
+    ranked = sorted(document["parameters"].values(), key=lambda shares: -shares["total"])
     rows = [
-        [own["label"], own["low"], own["high"]]
-        + [f"{100 * own[share]:.1f}" for share in ("first_order", "total")]
-        for own in ranked
+        [shares["label"], shares["low"], shares["high"]]
+        + [f"{100 * shares[share]:.1f}" for share in ("first_order", "total")]
+        for shares in ranked
     ]
     return [
         Table(
@@ -86,17 +86,17 @@ def attribution_tables(data: xr.Dataset) -> list[Table]:
 
 def attribution_long_form(data: xr.Dataset) -> Table:
     document = attribution_document(data)
-    own = ["low", "high", "first_order", "total"]
+    of_parameter = ["low", "high", "first_order", "total"]
     common = ["emulator_r2", "members", "group", "quantity", "units"]
     rows = [
-        [key, *map(shares.get, own), *map(document.get, common), *document["spread"]]
+        [key, *map(shares.get, of_parameter), *map(document.get, common), *document["spread"]]
         for key, shares in document["parameters"].items()
     ]
-    return Table("", ["parameter", *own, *common, *_columns("spread")], rows)
+    return Table("", ["parameter", *of_parameter, *common, *_columns("spread")], rows)
 
 
 def _columns(name: str) -> list[str]:
-    return [f"{name}_{100 * own:g}" for own in QUANTILES]
+    return [f"{name}_{100 * quantile:g}" for quantile in QUANTILES]
 
 
 def _skill(observed: Array, predicted: Array, count: Array) -> dict[str, Any]:
@@ -117,9 +117,11 @@ def _table_document(data: xr.Dataset, name: str) -> dict[str, Any]:
     observed, count, strata = (table[key].to_numpy() for key in ("observed", "count", "stratum"))
     beyond = (table["observed"] < table["lowest"]) | (table["observed"] > table["highest"])
 
-    def typical(key: str, own: Array) -> Any:
-        values = table[key].to_numpy()[own]
-        return _plain(np.median(values) if table["aloft"] else np.average(values, None, count[own]))
+    def typical(key: str, chosen: Array) -> Any:
+        values = table[key].to_numpy()[chosen]
+        return _plain(
+            np.median(values) if table["aloft"] else np.average(values, None, count[chosen])
+        )
 
     return {
         **{key: _plain(table[key]) for key in ("aloft", "fits", "misfit", "independent")},
@@ -162,22 +164,27 @@ def _span(quantiles: list[float | None]) -> str | None:
     return None if low is None or high is None else f"{number_text(low)} to {number_text(high)}"
 
 
-def _before_and_after(own: dict[str, Any]) -> list[Any]:
-    return [_span(own["prior"]), _span(own["posterior"]), own["posterior"][1], own["best"]]
+def _before_and_after(estimate: dict[str, Any]) -> list[Any]:
+    return [
+        _span(estimate["prior"]),
+        _span(estimate["posterior"]),
+        estimate["posterior"][1],
+        estimate["best"],
+    ]
 
 
 def constraint_tables(data: xr.Dataset) -> list[Table]:
-    """Of the parameters, the budgets, the skill, the errors, and the seasons and altitudes."""
+    """Tabulate the parameters, the budgets, the skill, the errors, and the seasons or altitudes."""
     document = constraint_document(data)
     header = ["before\n5 to 95 %", "after\n5 to 95 %", "median", "best estimate"]
     parameters = [
-        [own["label"], _verdict(own), *_before_and_after(own)]
-        for own in document["parameters"].values()
+        [estimate["label"], _verdict(estimate), *_before_and_after(estimate)]
+        for estimate in document["parameters"].values()
     ]
     budgets = [
-        [group, f"{name.replace('_', ' ')} ({own['units']})", *_before_and_after(own)]
+        [group, f"{name.replace('_', ' ')} ({estimate['units']})", *_before_and_after(estimate)]
         for group, figures in document["budgets"].items()
-        for name, own in figures.items()
+        for name, estimate in figures.items()
     ]
     return [
         Table("Parameters", ["", "", *header], parameters, text_columns=2),
@@ -188,19 +195,19 @@ def constraint_tables(data: xr.Dataset) -> list[Table]:
 
 def _observation_tables(tables: dict[str, Any]) -> list[Table]:
     skill = [
-        [name, title, own["sites"], *own[key].values()]
-        for name, own in tables.items()
+        [name, title, table["sites"], *table[key].values()]
+        for name, table in tables.items()
         for key, title in PREDICTIONS.items()
     ]
     errors = [
-        [name, "yes" if own["fits"] else "no", own["misfit"], own["beyond_every_member"]]
-        + [f"{size:.0f}" for size in (*own["error_used"].values(), own["independent"])]
-        for name, own in tables.items()
+        [name, "yes" if table["fits"] else "no", table["misfit"], table["beyond_every_member"]]
+        + [f"{size:.0f}" for size in (*table["error_used"].values(), table["independent"])]
+        for name, table in tables.items()
     ]
     strata = [
-        [name, stratum, own["units"], *values.values()]
-        for name, own in tables.items()
-        for stratum, values in own["strata"].items()
+        [name, stratum, table["units"], *values.values()]
+        for name, table in tables.items()
+        for stratum, values in table["strata"].items()
     ]
     measures = ["bias\n%", "error\n%", "correlation", "within a factor of 2\n%"]
     parts = [f"{part} error\n%" for part in ("site", "block", "region", "stratum")]
@@ -234,14 +241,14 @@ def constraint_long_form(data: xr.Dataset) -> Table:
     """The parameters, and then the budget figures."""
     document = constraint_document(data)
     budgets = {
-        f"{group} {name} ({own['units']})": own
+        f"{group} {name} ({estimate['units']})": estimate
         for group, figures in document["budgets"].items()
-        for name, own in figures.items()
+        for name, estimate in figures.items()
     }
     rows = [
-        [name, *own["prior"], *own["posterior"], own["best"], own.get("open")]
-        + [own.get("r2", document["emulator_r2"]), document["fits"]]
-        for name, own in (document["parameters"] | budgets).items()
+        [name, *estimate["prior"], *estimate["posterior"], estimate["best"], estimate.get("open")]
+        + [estimate.get("r2", document["emulator_r2"]), document["fits"]]
+        for name, estimate in (document["parameters"] | budgets).items()
     ]
     header = ["parameter", *_columns("prior"), *_columns("posterior"), "best", "open"]
     return Table("", [*header, "emulator_r2", "fits"], rows)

@@ -26,7 +26,7 @@ class Mark(NamedTuple):
 
 
 def _parts(path: Path) -> list[Path]:
-    """A Zarr store is a folder of files."""
+    """List the files that make up a path: itself, or those in the folder of a Zarr store."""
     return sorted(part for part in path.rglob("*") if part.is_file()) if path.is_dir() else [path]
 
 
@@ -46,7 +46,9 @@ def mark_of(path: Path, whole: bool) -> Mark:
 @lru_cache(maxsize=2**16)
 def _sampled(path: Path, stamp: tuple[int, ...]) -> str:
     digest, parts = hashlib.sha256(), _parts(path)
-    for number in range(BLOCKS if parts else 0):
+    if not parts:
+        return digest.hexdigest()[:16]
+    for number in range(BLOCKS):
         part = parts[number * len(parts) // BLOCKS]
         with part.open("rb") as file:
             file.seek(max(part.stat().st_size - BLOCK_BYTES, 0) * number // (BLOCKS - 1))

@@ -62,7 +62,7 @@ def _retrying(url: str, action: Callable[[], T], advanced: Callable[[], int] = l
 
 
 def look_up(url: str) -> Remote | None:
-    """None if the server has no such file."""
+    """Ask the server about a file. The answer is None if it has no such file."""
 
     def ask() -> Remote | None:
         try:
@@ -81,7 +81,7 @@ def look_up(url: str) -> Remote | None:
 
 
 def download(remote: Remote, path: Path, report: Callable[[int], None]) -> None:
-    """`report` is given the bytes of this file so far."""
+    """Fetch a file to `path`, and keep telling `report` how many of its bytes are there."""
     make_folder(path.parent)
     partial, note = (path.with_name(f"{path.name}{end}.part") for end in ("", ".version"))
 

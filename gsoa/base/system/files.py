@@ -39,7 +39,10 @@ def make_folder(folder: Path) -> None:
 
 
 def refuse_if_no_room(path: Path, needed_bytes: float, subject: str, remedy: str) -> None:
-    """`path` need not exist yet. `remedy` is what the user can do besides making room."""
+    """Refuse work whose files would not fit on the disk that holds `path`.
+
+    `path` need not exist yet. `remedy` is what the user can do besides making room.
+    """
     existing = next(
         place for place in (path.absolute(), *path.absolute().parents) if place.exists()
     )

@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 class Busy(OSError):
-    """Another process holds the lock."""
+    """Raised when another process holds the lock."""
 
 
 @contextmanager

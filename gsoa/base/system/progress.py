@@ -19,7 +19,7 @@ LINES, LEAST_S_BETWEEN_LINES, MOST_S_BETWEEN_LINES = 20, 5.0, 600.0
 
 
 class Row(NamedTuple):
-    """How far a job, or a part of it, has come."""
+    """A row of the display, which says how far a job or a part of it has come."""
 
     name: str
     share: float  # of its work that is done

@@ -23,7 +23,10 @@ class Recent(Generic[Value]):
         self._lock = threading.Lock()
 
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
-        """One thread makes the value, while others that ask for the same wait for it."""
+        """Return the value that is kept under `key`, or else make and keep it.
+
+        One thread makes the value, while others that ask for the same wait for it.
+        """
         with self._lock:
             if (slot := self._slots.get(key)) is None:
                 slot = self._slots[key] = _Slot()

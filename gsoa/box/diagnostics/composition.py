@@ -34,13 +34,16 @@ def soa_by(result: BoxResult, kind: str = "model") -> xr.DataArray:
         raise InputError(f"SOA cannot be split by {kind!r}. {suggest(kind, kinds)}")
     groups, parts = mechanism.groups, dict[str, list[str]]()
     for species in groups.get("SOA", ()):
-        own = [name for name, members in groups.items() if species in members]
-        numbered = {m[1]: m[0] for name in own if (m := VOLATILITY_SET_GROUP.fullmatch(name))}
+        its_groups = [name for name, members in groups.items() if species in members]
+        numbered = {
+            m[1]: m[0] for name in its_groups if (m := VOLATILITY_SET_GROUP.fullmatch(name))
+        }
         # Of equal groups the last is the most specific, since a part follows its whole.
         narrowest = min(
-            (n for n in own[::-1] if n not in numbered.values()), key=lambda n: len(groups[n])
+            (n for n in its_groups[::-1] if n not in numbered.values()),
+            key=lambda n: len(groups[n]),
         )
-        model = next(name for name in mechanism.components if name in own)
+        model = next(name for name in mechanism.components if name in its_groups)
         if part := (numbered | {"model": model, "precursor": narrowest}).get(kind):
             parts.setdefault(part.removeprefix("SOA_"), []).append(species)
     if not parts:

@@ -34,7 +34,7 @@ def log_pressure(w: Weather) -> Array:
 
 @derives("layer_mass", "edge_pressure")
 def layer_mass(w: Weather) -> Array:
-    """kg m-2 of moist air."""
+    """The moist air in each layer, in kg m-2."""
     return -np.diff(w["edge_pressure"], axis=0) / GRAVITY
 
 
@@ -45,19 +45,19 @@ def moist_density(w: Weather) -> Array:
 
 @derives("density", "moist_density")
 def density(w: Weather) -> Array:
-    """kg of dry air per ambient m3."""
+    """The density of the dry air, in kg per ambient m3."""
     return w["moist_density"] * (1 - w["QV"])
 
 
 @derives("thickness", "layer_mass moist_density")
 def thickness(w: Weather) -> Array:
-    """m."""
+    """The depth of each layer, in m."""
     return w["layer_mass"] / w["moist_density"]
 
 
 @derives("edge_height", "thickness")
 def edge_height(w: Weather) -> Array:
-    """m above the ground."""
+    """The height of each layer's edges above the ground, in m."""
     return running_sum(w["thickness"])
 
 
@@ -67,7 +67,7 @@ def height(w: Weather) -> Array:
 
 
 def running_sum(layers: Array) -> Array:
-    """On edges: the sum over all layers below."""
+    """Sum the layers below each edge."""
     result = np.zeros((len(layers) + 1, *layers.shape[1:]))
     for level, values in enumerate(layers):  # far faster than cumsum along a leading axis
         np.add(result[level], values, out=result[level + 1])
@@ -76,14 +76,17 @@ def running_sum(layers: Array) -> Array:
 
 @derives("saturation_humidity", "T pressure")
 def saturation_humidity(w: Weather) -> Array:
-    """kg kg-1."""
+    """The specific humidity of saturated air, in kg kg-1."""
     vapour = np.minimum(saturation_pressure(w["T"]), 0.1 * w["pressure"])
     return humidity_of(vapour, w["pressure"])
 
 
 @continues_upward("QV", "saturation_humidity", DRYING)
 def drier_aloft(w: Weather, humidity: Array, above: Array) -> Array:
-    """After Manabe and Wetherald (1967). Air that has passed the cold point gains no water."""
+    """Continue the humidity above a file's last level, after Manabe and Wetherald (1967).
+
+    Air that has passed the cold point gains no water.
+    """
     if not above.any():
         return humidity
     shape, result = w["saturation_humidity"] * w["pressure"], humidity.copy()
@@ -123,7 +126,10 @@ def troposphere(w: Weather) -> Array:
 
 
 def dry_surface_pressure(w: Weather, moment: datetime) -> Array:
-    """Pa, on (lat, lon), at one end of the interval. Each polar cap is one cell."""
+    """The dry air's pressure at the ground at one end of the interval, in Pa on (lat, lon).
+
+    Each polar cap is one cell.
+    """
     water = GRAVITY * (w["QV"] * w["layer_mass"]).sum(axis=0)
     dry = (w.plan.series["PS"].at(moment, (w.start, w.end)) - water).reshape(w.cells.shape)
     dry[[0, -1]] = dry[[0, -1]].mean(axis=1, keepdims=True)
@@ -135,7 +141,10 @@ def total_dry_air(w: Weather, surface_pressure: Array) -> float:
 
 
 def _air_mass(w: Weather, moment: datetime) -> Array:
-    """kg on (level, column). Reanalyses do not keep their dry mass, so it is shifted to do so."""
+    """The dry air at a moment, in kg on (level, column).
+
+    Reanalyses do not keep their dry mass, so it is shifted to do so.
+    """
     surface, area = dry_surface_pressure(w, moment), w.cells.area
     assert w.plan.dry_air_kg is not None
     surface += (w.plan.dry_air_kg - total_dry_air(w, surface)) * GRAVITY / area.sum()

@@ -20,19 +20,22 @@ SULFATE_RADIUS = 0.15e-6  # m, dry
 
 
 def no2_photolysis(cos_zenith: Array) -> Array:
-    """s-1, under a clear sky near the ground (Saunders et al. 2003)."""
+    """The photolysis of NO2 in s-1, under a clear sky near the ground (Saunders et al. 2003)."""
     cosine = np.maximum(cos_zenith, 1e-3)
     return np.where(cos_zenith > 0, 1.165e-2 * cosine**0.244 * np.exp(-0.267 / cosine), 0.0)
 
 
 def brightening(pressure: Array, surface_pressure: Array) -> Array:
-    """Photolysis aloft over that at the ground. The air and clouds below reflect; a choice."""
+    """The ratio of photolysis aloft to that at the ground.
+
+    The air and the clouds below reflect light. The size of the effect is a choice.
+    """
     return 2 - pressure / surface_pressure
 
 
 @derives("J_NO2", "sun", "for a clear sky near the ground, as in the Master Chemical Mechanism")
 def photolysis(w: Weather) -> Array:
-    """s-1, on (step, column)."""
+    """The photolysis rate of NO2, in s-1 on (step, column)."""
     return w["sun"].mean_of(no2_photolysis, step_hours(w))
 
 
@@ -71,7 +74,7 @@ def no_depletion(w: Weather) -> Array:
 
 @derives("NO3_lifetime", "night_no2 T")
 def nitrate_lifetime(w: Weather) -> Array:
-    """s, at night and without the gases of the mechanism, whose share the chemistry adds."""
+    """The lifetime of NO3 at night, in s. The chemistry adds the loss to the mechanism's gases."""
     n2o5_per_no3 = 5.8e-27 * np.exp(10840 / w["T"]) * w["night_no2"]
     return 1 / (NO3_BACKGROUND_LOSS + N2O5_UPTAKE * n2o5_per_no3)
 
@@ -132,19 +135,19 @@ def hydroperoxyl_cycle(w: Weather) -> Array:
 
 @derives("H2O", "QV moist_density")
 def water_vapour(w: Weather) -> Array:
-    """Molecules cm-3."""
+    """The concentration of water vapour, in molecules cm-3."""
     return molecules(w["QV"] * w["moist_density"], WATER_G_PER_MOL)
 
 
 @derives("AEROSOL_WATER", "SULFATE RH", "taken up by SULFATE at RH, up to 95 %")
 def aerosol_water(w: Weather) -> Array:
-    """µg m-3."""
+    """The water that the sulfate holds, in µg m-3."""
     humidity = np.minimum(w["RH"], 0.95)
     return w["SULFATE"] / SULFATE_DENSITY * HYGROSCOPICITY * humidity / (1 - humidity)
 
 
 @derives("AEROSOL_SURFACE", "AEROSOL_WATER", "of SULFATE and its water, at a dry radius of 0.15 um")
 def aerosol_surface(w: Weather) -> Array:
-    """m2 m-3."""
+    """The surface of the aerosol, in m2 m-3."""
     dry = w["SULFATE"] / SULFATE_DENSITY * 1e-12  # m3 m-3
     return 3 * np.cbrt(dry * (dry + w["AEROSOL_WATER"] * 1e-12) ** 2) / SULFATE_RADIUS

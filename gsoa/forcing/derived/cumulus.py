@@ -39,13 +39,13 @@ def _in_warm_hours(w: Weather, values: Array) -> Array:
 
 @derives_daily("afternoon_warmth", "thermals T2M")
 def afternoon_warmth(w: Weather) -> Array:
-    """K by which the air that feeds the clouds is warmer than the day's mean."""
+    """The K by which the air that feeds the clouds is warmer than the day's mean."""
     return _in_warm_hours(w, w["T2M"]) - w["T2M"].mean(axis=0)
 
 
 @derives("static_energy", "below_cloud height saturation_humidity afternoon_warmth")
 def static_energy(w: Weather) -> tuple[Array, Array, Array]:
-    """Moist static energy in J kg-1: of a rising parcel, the air, and the air if saturated."""
+    """The moist static energy in J kg-1 of a rising parcel, the air, and the air if saturated."""
     dry = HEAT_CAPACITY * w["T"] + GRAVITY * w["height"]
     moist = dry + LATENT_HEAT * w["QV"]
     parcel = _subcloud_mean(w, moist) + HEAT_CAPACITY * w["afternoon_warmth"] + PARCEL_EXCESS
@@ -54,7 +54,7 @@ def static_energy(w: Weather) -> tuple[Array, Array, Array]:
 
 @derives("cloud_top", "static_energy troposphere")
 def cloud_top(w: Weather) -> Array:
-    """m: how high undiluted air from below the cloud stays buoyant."""
+    """The height in m up to which undiluted air from below the cloud stays buoyant."""
     parcel, _, saturated = w["static_energy"]
     # The vapour that it carries through the freezing level gives up the heat of fusion too.
     vapour = (w["T"] < FREEZING_POINT) * np.minimum(w["saturation_humidity"], w["QV"][0])
@@ -66,7 +66,7 @@ def cloud_top(w: Weather) -> Array:
 
 @derives("raining_flux", "convective_rain below_cloud QV")
 def raining_flux(w: Weather) -> Array:
-    """kg m-2 s-1: the air whose vapour feeds the convective rain."""
+    """The flux of air whose vapour feeds the convective rain, in kg m-2 s-1."""
     vapour = np.maximum(_subcloud_mean(w, w["QV"]), 0.004)
     return w["convective_rain"] / (PRECIPITATION_EFFICIENCY * vapour)
 
@@ -81,20 +81,23 @@ def deep_flux(w: Weather) -> Array:
 
 @derives("thermals", "HFLUX PBLH density")
 def convective_velocity(w: Weather) -> Array:
-    """w* in m s-1, on (step, column)."""
+    """The velocity scale of the thermals, w*, in m s-1 on (step, column)."""
     buoyancy = np.maximum(w["HFLUX"], 0) * (GRAVITY / (HEAT_CAPACITY * w["density"][0] * w["T"][0]))
     return np.cbrt(buoyancy * w["PBLH"])
 
 
 @derives_daily("shallow_base", "thermals")
 def shallow_base(w: Weather) -> Array:
-    """m: the top of the mixed layer, in the hours when there are thermals."""
+    """The base of shallow clouds in m: the top of the mixed layer while there are thermals."""
     return np.maximum(_in_warm_hours(w, w["PBLH"]), w["edge_height"][1])
 
 
 @derives("shallow_top", "shallow_base static_energy")
 def shallow_top(w: Weather) -> Array:
-    """m: the top of the layer into which an entraining parcel overshoots, or 0 with no cloud."""
+    """The top of shallow clouds in m, or 0 where there are none.
+
+    It is that of the layer into which an entraining parcel overshoots.
+    """
     parcel, moist, saturated = w["static_energy"]
     edges, top = w["edge_height"], np.zeros(w.cells.size)
     allowed = w["pressure"] > CONGESTUS_SIGMA * w["PS"]
@@ -109,7 +112,10 @@ def shallow_top(w: Weather) -> Array:
 
 @derives("shallow_flux", "shallow_top thermals")
 def shallow_flux(w: Weather) -> Array:
-    """A cell has clouds of every depth, so their flux falls off (Siebesma et al. 2003)."""
+    """The upward flux of air in shallow clouds.
+
+    A cell has clouds of every depth, so their flux falls off (Siebesma et al. 2003).
+    """
     at_base = BASE_FLUX_PER_THERMAL * w["density"][0] * w["thermals"].mean(axis=0)
     height, base, top = w["edge_height"], w["shallow_base"], w["shallow_top"]
     return at_base * np.clip(
@@ -131,7 +137,7 @@ def _shrinkage(flux: Array) -> Array:
 
 
 def _detrained(w: Weather, flux: Array, rate: Array) -> Array:
-    """Where the flux shrinks, and by turbulence at `rate` per m besides."""
+    """The air that leaves a plume: where its flux shrinks, and by turbulence at `rate` per m."""
     return _shrinkage(flux) + rate * w["thickness"] * middles(flux)
 
 
@@ -151,7 +157,7 @@ def shallow_part_of_a_files_flux(w: Weather) -> tuple[Array, Array, Array]:
 
 @derives("shallow_plume", given="CMFMC")
 def no_shallow_plume(w: Weather) -> None:
-    """Shallow clouds are those that do not rain, so a case without rain sets none apart."""
+    """Set no shallow plume apart in a case without rain, since rain is what tells the two apart."""
 
 
 @derives("shallow_plume", "CMFMC")

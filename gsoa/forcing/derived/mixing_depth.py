@@ -20,7 +20,7 @@ STABLE_RANGE = (100.0, 1500.0)  # m
 
 @derives("stability", "T height")
 def stability(w: Weather) -> Array:
-    """K m-1: the rise of potential temperature where the day's mixed layer grows."""
+    """The rise of potential temperature in K m-1, where the day's mixed layer grows."""
     height, temperature = w["height"], w["T"]
     low, high = (int(np.abs(height.mean(axis=1) - z).argmin()) for z in GROWTH_RANGE)
     gradient = (temperature[high] - temperature[low]) / (height[high] - height[low])
@@ -30,7 +30,7 @@ def stability(w: Weather) -> Array:
 def stable_depth(
     friction: Array, cooling: Array, buoyancy_frequency: Array, latitude: Array
 ) -> Array:
-    """m: the depth at which rotation, the air above and the cold ground stop the turbulence.
+    """The depth in m at which rotation, the air above and the cold ground stop the turbulence.
 
     `friction` is u* in m s-1, `cooling` the downward flux of buoyancy in m2 s-3, and the
     frequency, in s-1, that of the air above (Zilitinkevich et al. 2007).

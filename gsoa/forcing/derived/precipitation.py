@@ -22,7 +22,7 @@ def convective_rain_within_total(w: Weather) -> Array:
 
 @derives("rain_survival", "RH below_cloud")
 def rain_survival(w: Weather) -> Array:
-    """On edges: the share of the rain at the cloud base that is still falling."""
+    """The share of the rain at the cloud base that is still falling at each edge."""
     loss = np.maximum(1 - w["RH"], 0) * w["below_cloud"] * w["thickness"] / EVAPORATION_DEPTH
     return np.exp(-running_sum(loss[::-1])[::-1])
 
@@ -66,7 +66,7 @@ def large_scale_evaporation(w: Weather) -> Array:
 
 @derives("rain_supply", "DQRLSAN REEVAPLS convective_rain layer_mass")
 def rain_supply(w: Weather) -> Array:
-    """kg m-2 s-1 that each layer adds to the large-scale precipitation.
+    """The kg m-2 s-1 that each layer adds to the large-scale precipitation.
 
     MERRA-2's DQRLSAN falls short of the rain at the ground, so it is raised to deliver that.
     """

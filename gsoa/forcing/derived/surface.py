@@ -52,12 +52,12 @@ def daily_cos_zenith(w: Weather) -> Array:
 
 @derives("day_length", "sun")
 def day_length(w: Weather) -> Array:
-    """As a share of 24 hours."""
+    """The time for which the sun is up, as a share of 24 hours."""
     return w["sun"].daylight_share(WHOLE_DAY)[0]
 
 
 def with_mean_one(values: Array, mean: Array) -> Array:
-    """`values` over their daily `mean`, or 1 where they vanish all day."""
+    """Divide `values` by their daily `mean`. The result is 1 where they vanish all day."""
     present = mean > 1e-6
     return np.where(present, values / np.where(present, mean, 1), 1.0)
 
@@ -74,7 +74,7 @@ def darkness_cycle(w: Weather) -> Array:
 
 @derives("land_types", " ".join(LAND_FIELDS))
 def land_types(w: Weather) -> Array:
-    """Shares on (type, column) that add up to one. What no type claims is water."""
+    """The share of each type of surface, on (type, column). What no type claims is water."""
     shares = np.stack([w[name] for name in LAND_FIELDS])
     shares[-1] += np.maximum(1 - shares.sum(axis=0), 0)
     return shares / shares.sum(axis=0)
@@ -92,7 +92,7 @@ def vegetated(w: Weather) -> Array:
 
 @derives("canopy_lai", "LAI vegetated")
 def canopy_lai(w: Weather) -> Array:
-    """Leaf area per vegetated area, capped as in HEMCO."""
+    """The leaf area per vegetated area, capped as in HEMCO."""
     return np.minimum(w["LAI"] / np.maximum(w["vegetated"], 1e-3), 6)
 
 
@@ -125,7 +125,10 @@ def snow_cover(w: Weather) -> Array:
     "from the moistest low, middle and high layers (Sundqvist et al. 1989), overlapping at random",
 )
 def cloud_cover(w: Weather) -> Array:
-    """RH is over water in cold air too, since ice nucleates only near that (Koop et al. 2000)."""
+    """Estimate the cover of clouds from the relative humidity.
+
+    RH is over water in cold air too, since ice nucleates only near that (Koop et al. 2000).
+    """
     humidity, sigma = w["RH"] * (w["troposphere"] > 0), w["pressure"] / w["PS"]
     clear = np.ones(w.cells.size)
     for bottom, top in pairwise(CLOUD_DECKS):
@@ -150,7 +153,7 @@ for _name in ("SWGDN", "PARDR", "PARDF"):
 
 @derives("par", given="PARDR PARDF")
 def par(w: Weather) -> Array:
-    """Photosynthetically active radiation in W m-2."""
+    """The photosynthetically active radiation, in W m-2."""
     return w["PARDR"] + w["PARDF"]
 
 

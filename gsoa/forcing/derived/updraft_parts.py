@@ -39,12 +39,12 @@ def without_storms(flux: Array, detrained: Array, storms: Array) -> tuple[Array,
     peak_above = np.zeros(columns)
     for edge in range(edges - 2, -1, -1):
         for column in range(columns):
-            own, above = flux[edge, column], flux[edge + 1, column]
-            peak = peak_above[column] = max(peak_above[column], own)
-            part = own * max(peak - storms[column], 0.0) / max(peak, NO_FLUX)
+            here, above = flux[edge, column], flux[edge + 1, column]
+            peak = peak_above[column] = max(peak_above[column], here)
+            part = here * max(peak - storms[column], 0.0) / max(peak, NO_FLUX)
             part_above = rest[edge + 1, column]
-            by_turbulence = max(detrained[edge, column] - max(own - above, 0.0), 0.0)
-            share = (part + part_above) / 2 / max((own + above) / 2, NO_FLUX)
+            by_turbulence = max(detrained[edge, column] - max(here - above, 0.0), 0.0)
+            share = (part + part_above) / 2 / max((here + above) / 2, NO_FLUX)
             rest[edge, column] = part
             rest_detrained[edge, column] = max(part - part_above, 0.0) + share * by_turbulence
     return rest, rest_detrained

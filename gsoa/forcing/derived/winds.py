@@ -45,7 +45,7 @@ def air_fluxes(w: Weather) -> AirFluxes:
 
 @cache
 def _face_lengths(cells: Cells) -> tuple[Array, Array]:
-    """In radians. Nothing crosses the faces within a polar cap."""
+    """The lengths of the cells' faces, in radians. Nothing crosses those within a polar cap."""
     west = np.radians(np.diff(cells.lat_bounds))
     west[[0, -1]] = 0
     return west, np.cos(np.radians(cells.lat_bounds[1:, :1])) * cells.column_width[0]

@@ -39,7 +39,7 @@ class Stamp(NamedTuple):
 
 
 def seconds(stamp: Stamp, calendar: str) -> int:
-    """Seconds since an arbitrary origin."""
+    """Count the seconds from an arbitrary origin to a stamp, in its calendar."""
     if calendar == "standard":
         cycles, year = divmod(stamp.year, 400)  # `date` has no year 0
         days = date(year + 400, stamp.month, stamp.day).toordinal() + 146097 * cycles

@@ -16,7 +16,7 @@ from gsoa.forcing.listed import Listed
 
 
 class Absent(InputError):
-    """No file holds the variable."""
+    """Raised when no file holds the variable."""
 
 
 class FailedFallback(InputError):
@@ -25,7 +25,7 @@ class FailedFallback(InputError):
 
 class MissingFiles(Absent):
     def __init__(self, listed: Listed, files: list[Wanted], wanted: list[Wanted]) -> None:
-        """`files` are the missing ones among all that are `wanted`."""
+        """Word the refusal. `files` are the missing ones among all that are `wanted`."""
         self.listed, self.wanted = listed, wanted
         self.files = [str(file) for file in files]
         self.remedy = "Correct the path"
@@ -60,7 +60,7 @@ def missing_download(listed: Listed, period: tuple[datetime, datetime]) -> Missi
 
 
 def _look_for(wanted: list[Wanted]) -> tuple[Found, list[Wanted]]:
-    """What each wanted file matches on disk, and the required ones that match nothing."""
+    """Find what each wanted file matches on disk, and the required ones that match nothing."""
     found = {file: file.matches() for file in wanted}
     return found, [file for file in wanted if file.required and not found[file]]
 

@@ -55,7 +55,10 @@ class Source:
         period: tuple[datetime, datetime],
         kind: FieldKind | None = None,
     ) -> None:
-        """`name` is the variable to look for if the entry names none. A field has a `kind`."""
+        """Find and open an entry's files for a period.
+
+        `name` is the variable to look for if the entry names none. Only a field has a `kind`.
+        """
         self.listed, self.key, self.entry, self.files = listed, listed.key, listed.entry, files
         self.period, self._default_name = period, name
         self.terms: dict[Path, list[Term]] = {}
@@ -114,7 +117,10 @@ class Source:
         self._times.append(times)
 
     def _note_accumulation(self, dataset: Dataset, variable: Variable, times: FileTimes) -> None:
-        """What a file says of its accumulation outranks what a built-in catalog presumes."""
+        """Find out whether the records accumulate, and over how long.
+
+        What a file says of its accumulation outranks what a built-in catalog presumes.
+        """
         hours = self.entry.accumulation_hours
         member = dataset.find("number")
         if times.bounds and re.search(r"time:\s*sum", variable.text("cell_methods")):
@@ -284,7 +290,7 @@ class Source:
             )
 
     def locate(self, record: Record, cell: tuple[int, ...]) -> str:
-        """Where a value (level, lat, lon) is, for a message."""
+        """Say where the value at (level, lat, lon) of a record is, for a message."""
         cells = self.layouts[record.path].cells
         name = self.terms[record.path][0].variable.name
         when = f" at {record.stamp}" if record.stamp else ""

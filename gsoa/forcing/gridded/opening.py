@@ -39,7 +39,7 @@ def open_together(
 
 
 def open_alone(make: Callable[[], Source]) -> Source:
-    """One source of means or constants, or else its problem raised."""
+    """Open one source of means or constants, and raise its problem if it has one."""
     sources, failures = open_together({None: make}, stepwise=True)
     if failures:
         raise failures[None]

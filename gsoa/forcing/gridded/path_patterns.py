@@ -71,12 +71,12 @@ def wanted_files(
             years = [entry.year or CLIMATOLOGY_YEAR]
             if "year" in fields:
                 years = list(year_shares(entry, day.year, held))
-            for own in (in_year(day, year) for year in years):
-                name = _filled(pattern, own)
+            for file_day in (in_year(day, year) for year in years):
+                name = _filled(pattern, file_day)
                 if name not in wanted or (required and not wanted[name].required):
                     is_remembered = bool(memory_days) and day < start.date()
                     wanted[name] = Wanted(
-                        name, required, own, unit, follows, is_remembered, pattern
+                        name, required, file_day, unit, follows, is_remembered, pattern
                     )
     return list(wanted.values())
 
@@ -107,7 +107,7 @@ def years_on_disk(pattern: str) -> list[int]:
 
 
 def years_text(years: Collection[int]) -> str:
-    """As in "1980 to 2019 and 2030"."""
+    """Write years in runs, as in "1980 to 2019 and 2030"."""
     firsts = [year for year in sorted(years) if year - 1 not in years]
     lasts = [year for year in sorted(years) if year + 1 not in years]
     runs = [f"{a} to {b}" if a < b else str(a) for a, b in zip(firsts, lasts)]

@@ -41,7 +41,7 @@ class FileTimes(NamedTuple):
     positions: list[int] | None = None  # of the stamped records in the file, unless 0, 1, 2, ...
 
     def position(self, number: int) -> int:
-        """Where in the file the record with the stamp of that number lies."""
+        """The place in the file of the record whose stamp has that number."""
         return self.positions[number] if self.positions else number
 
     def overlaps(self, other: "FileTimes") -> bool:
@@ -125,17 +125,20 @@ def _stamp(day: date) -> Stamp:
 
 
 def _written_dates(dataset: Dataset, dim: str, name: str | None, place: str) -> list[Stamp]:
-    """Dates that are spelt out: CAM's `date` and `datesec`, WRF's `Times`, or years."""
-    for own in filter(None, (name, dataset.find("date"), dataset.find("Times"))):
-        if dataset[own].dims[:1] != (dim,):
+    """Read dates that are spelt out: CAM's `date` and `datesec`, WRF's `Times`, or years."""
+    for candidate in filter(None, (name, dataset.find("date"), dataset.find("Times"))):
+        if dataset[candidate].dims[:1] != (dim,):
             continue
-        labels = dataset.labels(own)
+        labels = dataset.labels(candidate)
         texts = [f"{x:.0f}" if isinstance(x, float) and x % 1 == 0 else str(x) for x in labels]
-        if "yyyymmdd" in (dataset[own].text("units") + dataset[own].text("long_name")).lower():
+        if (
+            "yyyymmdd"
+            in (dataset[candidate].text("units") + dataset[candidate].text("long_name")).lower()
+        ):
             texts = [text.zfill(8) for text in texts]
         matches = [WRITTEN_DATE.fullmatch(text) for text in texts]
         parts = [[int(number) for number in m.groups() if number] for m in matches if m]
-        is_year = re.search("year", f"{own} {dataset[own].text('units')}".lower())
+        is_year = re.search("year", f"{candidate} {dataset[candidate].text('units')}".lower())
         if len(parts) < len(texts) or (len(parts[0]) == 1 and not is_year):
             continue
         if len(parts[0]) < 3:  # a whole year or month, which its middle stands for
@@ -150,7 +153,9 @@ def _written_dates(dataset: Dataset, dim: str, name: str | None, place: str) -> 
             if not (1 <= stamp.month <= 12 and stamp.day >= 1) or (
                 stamp.day > month_length(stamp.year, stamp.month, "standard")
             ):
-                raise InputError(f"{place}: {own} holds {text}, which is no date. Correct it.")
+                raise InputError(
+                    f"{place}: {candidate} holds {text}, which is no date. Correct it."
+                )
         return stamps
     return []
 
@@ -164,7 +169,10 @@ def _undated(
     wanted: Wanted,
     place: str,
 ) -> FileTimes:
-    """Records without dates are the months or days of a period, or take it from the file's name."""
+    """Date records that have no dates of their own.
+
+    They are the months or days of a period, or take their date from the file's name.
+    """
     start, end = times.named or (Stamp(UNDATED_YEAR, 1), Stamp(UNDATED_YEAR + 1, 1))
     if count == 1:
         return times._replace(stamps=[start], bounds=[(start, end)]) if times.named else times
@@ -200,7 +208,9 @@ def _undated(
 def _run_through_a_year(labels: list[Any]) -> bool:
     if isinstance(labels[0], str):
         names = ([str(n), f"{n:02}", *MONTH_NAMES[n - 1].split()] for n in range(1, 13))
-        return all(label.lower().startswith(tuple(own)) for label, own in zip(labels, names))
+        return all(
+            label.lower().startswith(tuple(spellings)) for label, spellings in zip(labels, names)
+        )
     return bool(0 <= labels[0] <= 31 and labels[-1] <= 366 and np.all(np.diff(labels) > 0))
 
 

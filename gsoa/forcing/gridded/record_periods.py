@@ -21,7 +21,10 @@ class Record(NamedTuple):
 
 
 class Periods(NamedTuple):
-    """In seconds of the files' calendar. Means have spans, and instants only moments."""
+    """The times that an entry's records stand for, in seconds of the files' calendar.
+
+    Means have spans, and instants only moments.
+    """
 
     records: list[Record]
     moments: list[int]
@@ -36,7 +39,10 @@ class Periods(NamedTuple):
 def record_periods(
     key: str, files: list[FileTimes], entry: Entry, stepwise: bool, accumulation_s: float | None
 ) -> Periods:
-    """`stepwise` records are means unless the entry says otherwise."""
+    """Work out the time that each record of an entry's files stands for.
+
+    `stepwise` records are means unless the entry says otherwise.
+    """
     calendar = files[0].calendar
     if any(file.calendar != calendar for file in files):
         raise InputError(f"{key}: its files differ in their calendars. Use files of one.")
@@ -95,9 +101,10 @@ def _sum_advice(key: str, entry: Entry) -> str:
 
 def refuse_several_constants(key: str, files: list[FileTimes], entry: Entry) -> None:
     if (count := sum(len(file.stamps) or 1 for file in files)) > 1:
+        advice = _sum_advice(key, entry) if len(files) > 1 else ""
         raise InputError(
             f"{key}: {count} records or files would each hold for all time ({files[0].path}, "
-            f"...). Name one, or give them dates{_sum_advice(key, entry) * (len(files) > 1)}."
+            f"...). Name one, or give them dates{advice}."
         )
 
 
@@ -118,7 +125,7 @@ def _stated(periods: Periods, bounds: list[tuple[Stamp, Stamp]], calendar: str) 
 def _whole_months(
     periods: Periods, stamps: list[Stamp], stamped: str | None, calendar: str
 ) -> Periods:
-    """Each record is its calendar month or year; stamped at the end, the one just ended."""
+    """Give each record its calendar month or year. A stamp at the end is of the one just ended."""
     yearly = periods.spacing >= SHORTEST_YEAR and not periods.monthly
     if stamped == "end":
         stamps = [stamp.months_later(-1) if stamp.day == 1 else stamp for stamp in stamps]
@@ -146,11 +153,14 @@ def _even_spans(periods: Periods, stamped: str | None) -> Periods:
     starts = [moment - lead for moment in moments]
     pairs = pairwise([*starts, starts[-1] + length])
     spans = [(a, b if b - a < 1.15 * length else a + length) for a, b in pairs]
-    return periods._replace(spans=spans, stamped=stamped or "start" * (length > DAY))
+    return periods._replace(spans=spans, stamped=stamped or ("start" if length > DAY else ""))
 
 
 def _refuse_doubtful_stamps(key: str, files: list[FileTimes], spacing: float) -> None:
-    """A stamp between two periods counts as a start, unless something speaks for an end."""
+    """Refuse stamps that could as well mark the ends of their periods as the starts.
+
+    A stamp between two periods counts as a start, unless something speaks for an end.
+    """
     if all(file.named for file in files):
         groups = files
     else:
@@ -166,7 +176,7 @@ def _refuse_doubtful_stamps(key: str, files: list[FileTimes], spacing: float) ->
 
 
 def _depth(spacing: float) -> int:
-    """How many of a stamp's year, month, day and second tell one period from the next."""
+    """Count how many of a stamp's year, month, day and second tell one period from the next."""
     return 1 + sum(spacing < limit for limit in (SHORTEST_YEAR, SHORTEST_MONTH, DAY))
 
 

@@ -55,7 +55,7 @@ class Timeline:
         stepwise: bool,
         accumulation_s: float | None = None,
     ) -> None:
-        """`stepwise` records are means unless the entry says otherwise."""
+        """Put the records in order. `stepwise` ones are means unless the entry says otherwise."""
         self.key, self.entry, self.calendar = key, entry, files[0].calendar
         self.kind, self.spacing, self.monthly, self.stamped = "constant", float("inf"), False, ""
         self.climatology = entry.time == "climatology" or files[0].climatology
@@ -127,7 +127,9 @@ class Timeline:
             numbers = [
                 bisect_right(spans, (piece.start + DAY, 0)) - 1 for piece in self.pieces
             ]  # -1 for the December before
-            self.pieces = [Piece(*spans[n % 12], own, own) for n, own in zip(numbers, records)]
+            self.pieces = [
+                Piece(*spans[n % 12], record, record) for n, record in zip(numbers, records)
+            ]
         elif not self.pieces:
             records[:] = [records[-1], *records, records[0]]
             length = year_end - year_start
@@ -171,7 +173,7 @@ class Timeline:
                 yield piece, begin - origin, finish - origin, (begin + finish) / 2
 
     def weights(self, start: datetime, end: datetime) -> dict[Record, float]:
-        """Each record's weight in the mean over a span within one day."""
+        """Find each record's weight in the mean over a span within one day."""
         weights: dict[Record, float] = {}
         for year, year_share in self.own_years(start.year).items():
             for piece, begin, finish, middle in self._overlaps(start, end, year):
@@ -187,7 +189,7 @@ class Timeline:
         return sum(self.weights(start, end).values()) > 1 - 1e-9
 
     def month(self, start: datetime, end: datetime) -> tuple[dict[Record, float], bool]:
-        """For a span within one month: each record's seconds in it, and whether they cover it."""
+        """Find each record's seconds in a span within one month, and whether they cover it."""
         years, length = (
             self.own_years(start.year),
             month_length(start.year, start.month, "standard"),

@@ -25,7 +25,7 @@ class Conversion(NamedTuple):
 
 
 class FluxConversion(NamedTuple):
-    """To kg m-2 s-1 of the compound, or of carbon for those counted so."""
+    """The conversion of a file's flux to kg m-2 s-1 of the compound, or of its carbon."""
 
     scale: float
     per_cell: bool  # still to be divided by the cell's area
@@ -61,7 +61,7 @@ def field_conversion(
 
 
 def _composition(units: str, kind: FieldKind, g_per_mol: float, place: str, key: str) -> Conversion:
-    """Gases become mole fractions, and particles mass fractions."""
+    """Find the conversion that makes a gas a mole fraction, or particles a mass fraction."""
     from_moles = 1.0 if kind.measure == "gas" else g_per_mol / AIR_G_PER_MOL
     if scale := mole_fraction_factor(units):
         return Conversion(scale * from_moles)

@@ -22,7 +22,7 @@ USUAL_TERMS = ({"a": "hyam", "b": "hybm"}, {"ap": "ap", "b": "b"}, {"a": "a", "b
 
 
 class Levels(NamedTuple):
-    """Pressure is `a + b * surface pressure` in Pa, from the ground up."""
+    """The levels of a file, from the ground up. Pressure is `a + b * surface pressure`, in Pa."""
 
     a: Array
     b: Array
@@ -71,7 +71,7 @@ def level_axis(dataset: Dataset, variable: Variable, layout: Layout) -> tuple[Va
 
 
 def _are_ecmwf_levels(axis: Variable, values: Array) -> bool:
-    """Numbered from the top, and down to the lowest of 137 or nearly so."""
+    """Whether the levels are numbered from the top, down to the lowest of 137 or nearly so."""
     marks = " ".join([axis.name, axis.text("long_name"), axis.text("standard_name")]).lower()
     says_so = len(values) == 137 or bool(re.search(r"model.level|hybrid", marks))
     numbered = np.isin(values, np.arange(1, 138)).all() and values.max() >= 130
@@ -79,7 +79,7 @@ def _are_ecmwf_levels(axis: Variable, values: Array) -> bool:
 
 
 def _geos_grid(values: Array) -> str | None:
-    """GEOS-Chem's output labels its layers by their pressure over 1000 hPa."""
+    """Recognise GEOS-Chem's output, which labels its layers by their pressure over 1000 hPa."""
     for name in GEOS_GRIDS:
         labels = model_layers(name).reference_middles / REFERENCE_PRESSURE
         if len(labels) == len(values) and np.allclose(np.sort(values)[::-1], labels, rtol=2e-3):
@@ -123,7 +123,7 @@ def _coefficients(
     terms = _formula_terms(dataset, axis)
 
     def term(name: str) -> tuple[Array, float | None]:
-        """Its values, and its factor to Pa if it is a pressure."""
+        """Read a term's values, with its factor to Pa if it is a pressure."""
         if (found := dataset.find(terms.get(name, name))) is None:
             raise InputError(
                 f"{place}: the formula of its levels needs {terms.get(name, name)}, which the file "

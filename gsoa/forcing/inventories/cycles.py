@@ -57,14 +57,14 @@ def _running_total(cycle: Cycle) -> Array:
 def refuse_an_idle_cycle(
     scaling: RegionalScaling, matched: Mapping[tuple[str, str], Listed[InventoryEntry]]
 ) -> None:
-    """Hours and weekdays pass over plants and radon, and so must not be aimed at them."""
-    able = {source for (_, source), own in matched.items() if not own.entry.activity}
-    for (_, source), own in matched.items():
+    """Refuse hours or weekdays that are aimed at plants or radon, which they pass over."""
+    able = {source for (_, source), listed in matched.items() if not listed.entry.activity}
+    for (_, source), listed in matched.items():
         is_aimed_at = not able or source in (scaling.scaling.sources or ())
         if scaling.scaling.has_cycle and is_aimed_at and source not in able:
             raise InputError(
-                f"scalings.{scaling.name}: {_takes_no_cycle(own.key, own.entry)}. Remove them, or "
-                "choose other sources."
+                f"scalings.{scaling.name}: {_takes_no_cycle(listed.key, listed.entry)}. "
+                "Remove them, or choose other sources."
             )
 
 
@@ -78,16 +78,16 @@ def _takes_no_cycle(key: str, entry: InventoryEntry) -> str:
 def scalings_with_cycles(
     source: Source, scalings: Sequence[RegionalScaling]
 ) -> list[RegionalScaling]:
-    """Those whose hours or weekdays act on an inventory's files. Refuses what cannot act."""
+    """Pick the scalings whose hours or weekdays act on an inventory, and refuse any that cannot."""
     entry, key = source.entry, source.key
     if entry.activity and entry.has_cycle:
         raise InputError(f"{_takes_no_cycle(key, entry)}. Remove them.")
-    acting = [own for own in scalings if own.scaling.has_cycle and not entry.activity]
+    acting = [active for active in scalings if active.scaling.has_cycle and not entry.activity]
     if any(timeline.resolves_the_day for timeline in source.timelines):
         cause = f"{key} has hours of its own, since its records are less than a day apart"
         if entry.hours:
             raise InputError(f"{cause}. Remove its `hours`.")
-        if names := [own.name for own in acting if own.scaling.hours]:
+        if names := [active.name for active in acting if active.scaling.hours]:
             raise InputError(
                 f"scalings.{names[0]}.hours: {cause}. Leave it out with the scaling's `sources` or "
                 "`compounds`."
@@ -116,7 +116,9 @@ def shares_by_cycle(
         return {}
     pieces = [_Piece((), Cycle((), ()), np.ones((1, 1)), 1.0)]
     # Those with both sets need a part of the cell to themselves, so they choose first.
-    for scaling in sorted(scalings, key=lambda own: (not all(Cycle.of(own.scaling)), own.name)):
+    for scaling in sorted(
+        scalings, key=lambda active: (not all(Cycle.of(active.scaling)), active.name)
+    ):
         pieces = _divided(pieces, scaling, scaling.share(cells))
     total = np.sum(np.broadcast_arrays(*(piece.area * piece.factor for piece in pieces)), axis=0)
     shares: dict[Cycle, Array] = {}
@@ -128,11 +130,14 @@ def shares_by_cycle(
 
 
 def _divided(pieces: list[_Piece], scaling: RegionalScaling, inside: Array) -> list[_Piece]:
-    """The scaling takes its area from the pieces that no other has given the same set."""
+    """Divide the pieces of the globe further by one more scaling.
+
+    The scaling takes its area from the pieces that no other has given the same set.
+    """
     cycle, factor = Cycle.of(scaling.scaling), scaling.scaling.factor
     free, result = list[_Piece](), list[_Piece]()
     for piece in pieces:
-        clashes = any(given and own for given, own in zip(piece.given, cycle))
+        clashes = any(given and added for given, added in zip(piece.given, cycle))
         (result if clashes else free).append(piece)
     room = sum((piece.area for piece in free), np.zeros((1, 1)))
     if (crowded := inside > room + ROUNDING_OF_MASKS).any():

@@ -40,7 +40,7 @@ class Heights(NamedTuple):
         return f"on {len(self.a)} levels from {self.a.min():g} to {self.a.max():g} m {self.measure}"
 
     def on_layers(self, rates: Array, weather: Weather) -> Array:
-        """`rates` on (level, column), shared among the model's layers by overlap.
+        """Share `rates` on (level, column) among the model's layers, by overlap.
 
         What lies below the model's ground or above its top goes to the outermost layer.
         """
@@ -66,7 +66,7 @@ def injection_of(source: Source) -> Heights | None:
 
 
 def heights_of(source: Source, path: Path) -> Heights | None:
-    """None for an inventory at the ground."""
+    """Read the heights of a file's levels. An inventory at the ground has none."""
     dataset, entry, key = source.files[path], source.entry, source.key
     variable, layout = source.terms[path][0].variable, source.layouts[path]
     if "level" not in layout.roles:
@@ -114,10 +114,11 @@ def _in_metres(
     centres = values * metres
     if len(centres) == 1 and centres[0] < AT_THE_GROUND_M:
         return None
-    if axis.text("positive").lower() == "down" or centres.min() < -500 or centres.max() > HIGHEST_M:
+    is_downward = axis.text("positive").lower() == "down"
+    if is_downward or centres.min() < -500 or centres.max() > HIGHEST_M:
         raise InputError(
             f"{dataset.path}: {axis.name} runs from {centres.min():g} to {centres.max():g} m"
-            f"{' downward' * (axis.text('positive').lower() == 'down')}, which are no heights in "
+            f"{' downward' if is_downward else ''}, which are no heights in "
             f"the air. Correct it, or set {key}.level_units to its true units."
         )
     marks = " ".join([axis.name, axis.text("long_name"), axis.text("standard_name")]).lower()
@@ -143,6 +144,6 @@ def _in_metres(
 
 
 def _reach(centres: Array) -> Array:
-    """Half the distance to each level's nearer neighbour, so that a layer keeps its centre."""
+    """Find half the distance to each level's nearer neighbour, so that a layer keeps its centre."""
     distance = np.abs(centres[:, None] - centres) + np.diag(np.full(len(centres), np.inf))
     return distance.min(axis=1) / 2 if len(centres) > 1 else np.full(1, 0.5)

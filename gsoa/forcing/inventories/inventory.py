@@ -23,7 +23,7 @@ from gsoa.grid.horizontal import Cells
 
 
 class Totals(NamedTuple):
-    """Tg per year, as a mean over a period."""
+    """An inventory's totals in Tg per year, as means over a period."""
 
     in_file: float
     scaled: float
@@ -47,7 +47,7 @@ class Inventory:
         step: timedelta,
         scalings: list[RegionalScaling],
     ) -> None:
-        """`sources` are those of `entries_of`, in their order."""
+        """Build the inventory's parts. `sources` are those of `entries_of`, in their order."""
         self.compound, self.name, self.entry = compound, name, entry
         self.source, self.carbon = sources[0], carbon_of(name, entry)
         self.scalings = [scaling for scaling in scalings if scaling.applies_to(compound, name)]
@@ -79,7 +79,7 @@ class Inventory:
         return all(timeline.covers(start, end) for _, timeline in self._timelines(start.year))
 
     def _between(self, edges: Sequence[datetime]) -> Array:
-        """kg s-1 between each two of `edges` on (span, column), or one row if all are alike.
+        """The kg s-1 between each two `edges`, on (span, column). One row serves if all are alike.
 
         Each record has the weight that it has over all the spans together.
         """
@@ -90,18 +90,20 @@ class Inventory:
         return np.sum(np.broadcast_arrays(*(weight * rate for rate, weight in parts)), axis=0)
 
     def rate(self, start: datetime, end: datetime) -> Array:
-        """kg s-1 into each column, as a mean over a span within one day."""
+        """The kg s-1 into each column, as a mean over a span within one day."""
         return self._between((start, end))[0]
 
     def rates(self, weather: Weather) -> Array:
-        """kg s-1 on (step, column), with one row if they hold throughout the interval."""
+        """The kg s-1 on (step, column). One row serves if they hold throughout the interval."""
         span, edges = (weather.start, weather.end), weather.step_edges
-        if all(len(own.weights(*span)) == 1 for _, own in self._timelines(weather.start.year)):
+        if all(
+            len(timeline.weights(*span)) == 1 for _, timeline in self._timelines(weather.start.year)
+        ):
             return self._between(edges)
         return np.stack([self.rate(edges[n], edges[n + 1]) for n in range(weather.steps)])
 
     def profile(self, weather: Weather) -> Array:
-        """Each model layer's share in the interval's emission, on (level, column)."""
+        """The share of each model layer in the interval's emission, on (level, column)."""
         layers = np.zeros((len(weather.plan.layers), weather.cells.size))
         for part, record, rates, weight in self._weighted(weather.start, weather.end):
             if part.injection:

@@ -36,7 +36,7 @@ Period = tuple[datetime, datetime]
 
 
 class Rates(NamedTuple):
-    """kg s-1 of one record."""
+    """The emission of one record, in kg s-1."""
 
     levels: Array  # on (the file's level, column)
     columns: Array
@@ -47,7 +47,7 @@ class Rates(NamedTuple):
         """The mean between each two of `edges` on (span, column), or one row for them all."""
         if not self.by_cycle:
             return self.columns[None]
-        parts = [cycle.means(edges, lon)[:, None] * own for cycle, own in self.by_cycle.items()]
+        parts = [cycle.means(edges, lon)[:, None] * rate for cycle, rate in self.by_cycle.items()]
         return sum(parts[1:], parts[0]).reshape(len(edges) - 1, -1)
 
 
@@ -66,9 +66,9 @@ def divided_by_years(
     outside = replace(listed, entry=entry.model_copy(update=changes))
     years = range(period[0].year, period[1].year + 1)
     for is_held, group in groupby(years, lambda year: (entry.year or year) in held):
-        own = list(group)
-        start = max(period[0], datetime(own[0], 1, 1))
-        if start < (end := min(period[1], datetime(own[-1] + 1, 1, 1))):
+        these_years = list(group)
+        start = max(period[0], datetime(these_years[0], 1, 1))
+        if start < (end := min(period[1], datetime(these_years[-1] + 1, 1, 1))):
             yield listed if is_held else outside, (start, end)
 
 
@@ -81,7 +81,7 @@ class Part:
         scalings: Sequence[RegionalScaling],
         overlays: Sequence["Part"],
     ) -> None:
-        """`overlays` take its place where they have values."""
+        """Check the part's units and heights. `overlays` take its place where they have values."""
         self.source, self.entry, self.cells = source, source.entry, cells
         self.scalings, self.overlays = scalings, overlays
         self.injection = injection_of(source)
@@ -97,19 +97,24 @@ class Part:
             ]
             self._sectors[path] = sectors_of(source, path)
             self.heights[path] = heights = heights_of(source, path)
-            if any(own.per_volume for own in conversions) and not (heights and heights.has_depths):
+            if any(conversion.per_volume for conversion in conversions) and not (
+                heights and heights.has_depths
+            ):
                 raise InputError(
                     f"{source.key}: {source.label} is per volume, and the depths of its layers are "
                     "unknown. Give it heights in m with `bounds`, or convert it to a flux per area."
                 )
-        self._is_per_second = all(c.per == "s" for own in self._conversions.values() for c in own)
+        self._is_per_second = all(
+            c.per == "s" for of_file in self._conversions.values() for c in of_file
+        )
 
     def remarks(self) -> list[str]:
-        """What the log should say beyond the source's own remarks."""
+        """List what the log should say beyond the source's own remarks."""
         path = next(iter(self.source.terms))
         layout, remarks = self.source.layouts[path], list(self._sectors[path].remarks)
         if self.entry.injection_top_m:
-            remarks += ["summed over its levels"] * ("level" in layout.roles)
+            if "level" in layout.roles:
+                remarks.append("summed over its levels")
         elif self.heights[path]:
             remarks.append(str(self.heights[path]))
         givers = {"its entry": self.entry} | {
@@ -122,10 +127,12 @@ class Part:
             remarks.append(f"no cells from {' or '.join(layout.jumps[:3])}")
         if region := self.region():
             remarks.append(f"{'an overlay on' if self.entry.overlay else 'only'} {region}")
-        return remarks + ["outside its overlay"] * bool(self.overlays)
+        if self.overlays:
+            remarks.append("outside its overlay")
+        return remarks
 
     def region(self) -> str | None:
-        """Where it has cells, in words, unless that is everywhere."""
+        """Say in words where the part has cells, unless that is everywhere."""
         cells = next(iter(self.source.layouts.values())).cells
         (south, north), (west, east) = (
             b.ravel()[[0, -1]] for b in (cells.lat_bounds, cells.lon_bounds)
@@ -144,20 +151,23 @@ class Part:
         cells = self.source.layouts[record.path].cells
         flux, area = self._flux(record, cells, lengths), cells.area
         for overlay in self.overlays:
-            covered, own = overlay.footprint()
-            flux *= np.clip(1 - regridder(own, cells).integral(covered) / area, 0, 1)
+            covered, overlay_cells = overlay.footprint()
+            flux *= np.clip(1 - regridder(overlay_cells, cells).integral(covered) / area, 0, 1)
         in_file = float((flux * area).sum())
         self._check_total(in_file, record)
         flux *= self.entry.scale
-        for scaling in (own for own in self.scalings if own.active_in(when.month)):
+        for scaling in (active for active in self.scalings if active.active_in(when.month)):
             flux *= scaling.factor(cells)
-        levels = np.stack([regridder(cells, self.cells).integral(own).ravel() for own in flux])
+        levels = np.stack([regridder(cells, self.cells).integral(level).ravel() for level in flux])
         columns = levels[0] if len(levels) == 1 else levels.sum(axis=0)
         totals = np.array([in_file, (flux * area).sum(), columns.sum()])
         return Rates(levels, columns, totals, self._by_cycle(flux, cells, when))
 
     def _by_cycle(self, flux: Array, cells: Cells, when: datetime) -> dict[Cycle, Array]:
-        """It is divided on the file's grid, where a region's border is sharpest."""
+        """Divide the flux by the cycle that each place follows.
+
+        It is divided on the file's grid, where a region's border is sharpest.
+        """
         active = [scaling for scaling in self._cycling if scaling.active_in(when.month)]
         return {
             cycle: regridder(cells, self.cells).integral(flux.sum(axis=0) * share)
@@ -173,7 +183,7 @@ class Part:
         return self._footprint
 
     def _flux(self, record: Record, cells: Cells, lengths: dict[str, float]) -> Array:
-        """kg m-2 s-1 on (level, lat, lon) of the file."""
+        """Read a record in kg m-2 s-1, on (level, lat, lon) of the file."""
         source, heights = self.source, self.heights[record.path]
         total, valued = np.zeros((1, *cells.shape)), np.zeros(cells.shape, bool)
         for term, conversion in zip(source.terms[record.path], self._conversions[record.path]):
@@ -234,10 +244,10 @@ def _lengths(timeline: Timeline, record: Record, when: datetime) -> dict[str, fl
     are a rate, with a mean month or year.
     """
     lengths = {"s": 1.0, "month": YEAR / 12, "year": YEAR}
-    own = record.stamp if timeline.kind == "constant" and not timeline.climatology else None
-    year, month = (own.year, own.month) if own else (when.year, when.month)
-    if own or timeline.monthly:
+    stamp = record.stamp if timeline.kind == "constant" and not timeline.climatology else None
+    year, month = (stamp.year, stamp.month) if stamp else (when.year, when.month)
+    if stamp or timeline.monthly:
         lengths["month"] = DAY * month_length(year, month, "standard")
-    if own or timeline.yearly:
+    if stamp or timeline.yearly:
         lengths["year"] = DAY * (337 + month_length(year, 2, "standard"))
     return lengths

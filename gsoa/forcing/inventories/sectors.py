@@ -47,7 +47,7 @@ def sectors_of(source: Source, path: Path) -> Sectors:
         raise InputError(f"{key}: {path} has no sector {sector!r}. {suggest(str(sector), known)}")
     places, remarks = [], []
     for n in axes:
-        dim, labels = variable.dims[n], [own[-1] for own in names[n]]
+        dim, labels = variable.dims[n], [spellings[-1] for spellings in names[n]]
         if entry.sectors and n == chosen_on:
             places.append(sorted({_places(names[n])[_folded(s)] for s in entry.sectors}))
         else:
@@ -59,8 +59,12 @@ def sectors_of(source: Source, path: Path) -> Sectors:
 
 
 def _refuse_unless_sectors(source: Source, dataset: Dataset, dim: str, labels: list[str]) -> None:
-    key, own = source.key, dataset.find(dim)
-    attributes = [dataset[own].text(name) for name in ("long_name", "standard_name")] if own else []
+    key, coordinate = source.key, dataset.find(dim)
+    attributes = (
+        [dataset[coordinate].text(name) for name in ("long_name", "standard_name")]
+        if coordinate
+        else []
+    )
     marks = " ".join([dim, *attributes]).lower()
     called_so = SECTOR_NAMES.search(marks) and not OTHER_NAMES.search(dim.lower())
     called_so = called_so and not all(map(OTHER_LABELS.fullmatch, labels))
@@ -82,18 +86,20 @@ def _refuse_unless_sectors(source: Source, dataset: Dataset, dim: str, labels: l
 
 
 def _names(dataset: Dataset, dim: str, count: int) -> list[list[str]]:
-    """What each place on an axis is called: its value, and then its meaning if the file has one."""
-    own = dataset.find(dim)
-    names = [[_folded(label)] for label in (dataset.labels(own) if own else range(count))]
+    """List what each place on an axis is called: its value, and its meaning if the file has one."""
+    coordinate = dataset.find(dim)
+    names = [
+        [_folded(label)] for label in (dataset.labels(coordinate) if coordinate else range(count))
+    ]
     meanings = {}
-    if own:  # as CMIP and CF name them
-        items = (item.partition(":") for item in dataset[own].text("ids").split(";"))
+    if coordinate:  # as CMIP and CF name them
+        items = (item.partition(":") for item in dataset[coordinate].text("ids").split(";"))
         meanings = {_folded(number): meaning for number, _, meaning in items if meaning}
-        if len(flags := dataset[own].text("flag_meanings").split()) == count:
+        if len(flags := dataset[coordinate].text("flag_meanings").split()) == count:
             meanings = {place[0]: flag for place, flag in zip(names, flags)}
     for name in dataset.names:
         dims = dataset[name].dims
-        if name != own and dims[:1] == (dim,) and len(dims) < 3 and not meanings:
+        if name != coordinate and dims[:1] == (dim,) and len(dims) < 3 and not meanings:
             labels = dataset.labels(name)
             if isinstance(labels[0], str):
                 meanings = {place[0]: label for place, label in zip(names, labels)}
@@ -101,7 +107,7 @@ def _names(dataset: Dataset, dim: str, count: int) -> list[list[str]]:
 
 
 def _places(names: list[list[str]]) -> dict[str, int]:
-    return {name: place for place, own in enumerate(names) for name in own}
+    return {name: place for place, spellings in enumerate(names) for name in spellings}
 
 
 def _lacking(sectors: list[int | str], names: list[list[str]]) -> int | str | None:

@@ -53,7 +53,7 @@ class Layout:
     sorting: tuple[Array, Array] | None = None  # of the rows and the columns, before all else
 
     def arranged(self, values: Array, roles: list[str]) -> Array:
-        """`values`, whose axes have `roles`, on (level, lat, lon) with rising coordinates."""
+        """Put `values`, whose axes have `roles`, on (level, lat, lon) with rising coordinates."""
         for role in ("level", "lat", "lon"):
             if role not in roles:
                 values, roles = values[..., None], [*roles, role]
@@ -211,15 +211,21 @@ def _start_and_step(
 
 def _identify(dataset: Dataset, dim: str) -> tuple[str, str | None]:
     """The role of a dimension, and the variable that holds its values."""
-    own = dataset.find(dim)
-    along = [own] if own else [name for name in dataset.names if dataset[name].dims == (dim,)]
+    coordinate = dataset.find(dim)
+    along = (
+        [coordinate]
+        if coordinate
+        else [name for name in dataset.names if dataset[name].dims == (dim,)]
+    )
     for name in along:
         variable = dataset[name]
         marks = [variable.text("units").lower(), variable.text("standard_name").lower()]
         if any(mark.startswith(("grid_l", "projection_")) for mark in marks):
             return "other", None
         for role, (_, pattern) in AXIS_SIGNS.items():
-            if any(re.fullmatch(pattern, mark) for mark in marks) and (own or role != "level"):
+            if any(re.fullmatch(pattern, mark) for mark in marks) and (
+                coordinate or role != "level"
+            ):
                 return role, name
         if role := CF_AXES.get(variable.text("axis").upper(), ""):
             return role, name
@@ -228,9 +234,9 @@ def _identify(dataset: Dataset, dim: str) -> tuple[str, str | None]:
             return role, named[0]
         if re.fullmatch(pattern, dim.lower()):
             return role, None
-    if own and (
-        dataset[own].text("positive").lower() in ("up", "down")
-        or re.fullmatch(HEIGHT_UNITS, dataset[own].text("units").lower())
+    if coordinate and (
+        dataset[coordinate].text("positive").lower() in ("up", "down")
+        or re.fullmatch(HEIGHT_UNITS, dataset[coordinate].text("units").lower())
     ):
-        return "level", own
-    return "other", own
+        return "level", coordinate
+    return "other", coordinate

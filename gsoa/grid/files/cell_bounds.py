@@ -56,7 +56,7 @@ def sorted_axis(axis: tuple[bytes, bytes | None]) -> tuple[tuple[bytes, bytes | 
 
 
 def _decimal(values: Array) -> Array:
-    """Singles as the decimals that they were written from: 0.1, not 0.10000000149."""
+    """Turn singles into the decimals that they were written from: 0.1, not 0.10000000149."""
     if values.dtype.kind == "f" and values.dtype.itemsize == 4:
         return values.astype(str).astype(np.float64)
     return values.astype(np.float64)
@@ -106,23 +106,25 @@ def _check_bounds(centres: Array, bounds: Array, name: str) -> None:
 
 
 def _inferred_bounds(centres: Array, name: str, amounts: bool) -> tuple[Array, tuple[str, ...]]:
-    """Bounds midway between the centres, but never stretched across absent rows or columns."""
+    """Put bounds midway between the centres, but never across absent rows or columns."""
     midway = (latitude_bounds if name == "latitude" else longitude_bounds)(centres)
     steps = np.diff(centres)
     inner = np.ones(len(steps), bool)
     if name == "latitude" and len(steps) > 2:  # polar rows are often of half the size
         inner[0] = centres[0] + 90 > steps[0] or steps[0] > steps[1]
         inner[-1] = 90 - centres[-1] > steps[-1] or steps[-1] > steps[-2]
-    own = steps[inner]
-    ratio = np.maximum(own[1:] / own[:-1], own[:-1] / own[1:])
-    if not np.any(ratio > JUMP) or not (amounts or own.max() > max(WIDEST_BRIDGE, 3 * own.min())):
+    inner_steps = steps[inner]
+    ratio = np.maximum(inner_steps[1:] / inner_steps[:-1], inner_steps[:-1] / inner_steps[1:])
+    if not np.any(ratio > JUMP) or not (
+        amounts or inner_steps.max() > max(WIDEST_BRIDGE, 3 * inner_steps.min())
+    ):
         return midway, ()
-    size = own.min()
+    size = inner_steps.min()
     wide = steps > JUMP * size
     jumps = tuple(
         f"{name} {centres[n]:g} to {centres[n + 1]:g}" for n in np.flatnonzero(wide & inner)
     )
-    multiples = np.abs(own / size - np.round(own / size)).max() < SLACK * 5
+    multiples = np.abs(inner_steps / size - np.round(inner_steps / size)).max() < SLACK * 5
     coarser_stretch = np.any(wide[:-1] & wide[1:] & (np.abs(np.diff(steps)) < SLACK * size))
     if not multiples or coarser_stretch or wide.sum() > len(steps) / 2:
         raise ValueError(
@@ -149,15 +151,18 @@ def _from_the_widest_gap(axis: tuple[bytes, bytes | None]) -> tuple[Any, int]:
         return axis, 0
     first = int(steps.argmax()) + 1
     rolled = [
-        own and np.roll(np.frombuffer(own).reshape(len(centres), -1), -first, 0).tobytes()
-        for own in axis
+        packed and np.roll(np.frombuffer(packed).reshape(len(centres), -1), -first, 0).tobytes()
+        for packed in axis
     ]
     return tuple(rolled), first
 
 
 @lru_cache(maxsize=64)
 def file_grid(lat_axis: Axis, lon_axis: Axis, amounts: bool) -> FileGrid:
-    """Cells that hold `amounts` must have their true size. A ValueError says what is wrong."""
+    """Make the cells of a file from its two axes.
+
+    Cells that hold `amounts` must have their true size. A ValueError says what is wrong.
+    """
     assert lat_axis is not None
     lat, lat_bounds, flip_lat = _rising(lat_axis, "latitude")
     if np.abs(lat).max() > 90.001:

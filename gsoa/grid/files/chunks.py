@@ -72,7 +72,7 @@ class Chunks(NamedTuple):
         return [span[start : start + size] for start, size in (places - (first, 0)).tolist()]
 
     def _side_by_side(self, values: Array, counts: tuple[int, ...], axes: list[int]) -> Array:
-        """From one chunk after another to an array on `axes`, without the last chunks' padding."""
+        """Lay the chunks out as one array on `axes`, without the last chunks' padding."""
         sizes, rank = [self.chunk_shape[axis] for axis in axes], len(axes)
         interleaved = [axis + half * rank for axis, half in product(range(rank), (0, 1))]
         whole = values.reshape(*counts, *sizes).transpose(interleaved)
@@ -105,7 +105,7 @@ class ChunkFinder:
         self._file: Any = None
 
     def find(self, variable: Variable) -> Chunks | None:
-        """None if the variable is not simply deflated."""
+        """Locate a variable's chunks in the file, or give None unless it is simply deflated."""
         from h5py import h5d, h5f  # it is slow to import, and many commands read no chunks
 
         try:

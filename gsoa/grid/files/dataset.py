@@ -66,7 +66,10 @@ class Dataset:
 
     @contextmanager
     def _locked_store(self) -> Iterator[Store]:
-        """Another thread may have closed the file, to make room for one of its own."""
+        """Hold the store for this thread, and open it again if need be.
+
+        Another thread may have closed the file, to make room for one of its own.
+        """
         with NETCDF_LOCK:
             if self._is_closed:
                 with closing(_open_store(self.path)) as store:
@@ -75,7 +78,7 @@ class Dataset:
                 yield self._store
 
     def values(self, name: str, index: Any = ...) -> Array:
-        """Unpacked doubles, with NaN for every missing value."""
+        """Read a variable as unpacked doubles, with NaN for every missing value."""
         packed, attrs = self.raw(name, index), self[name].attrs
         if packed.dtype.kind not in "fiub":
             raise InputError(f"{self.path}: {name} holds text, not numbers. Name another variable.")
@@ -118,7 +121,10 @@ def _packing(dtype: np.dtype, attrs: dict[str, Any]) -> tuple[set[Any], float, f
 
 
 def _stored_numbers(packed: Array, attrs: dict[str, Any]) -> Array:
-    """As doubles. A valid range counts for integers only: on floats it often outlives its units."""
+    """Turn stored numbers into doubles, with NaN for the missing ones.
+
+    A valid range counts for integers only: on floats it often outlives its units.
+    """
     if packed.dtype.kind not in "iu":
         return packed.astype(np.float64)
     unsigned = str(attrs.get("_unsigned")).lower() == "true"
@@ -132,7 +138,7 @@ def _stored_numbers(packed: Array, attrs: dict[str, Any]) -> Array:
 
 
 def _open_store(path: Path) -> Store:
-    """The format is told by the content, since downloads often have the wrong ending."""
+    """Open a file in the format that its content shows. Downloads often have the wrong ending."""
     form = "netCDF"
     try:
         with NETCDF_LOCK:

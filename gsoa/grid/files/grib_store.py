@@ -55,7 +55,7 @@ def _kept_store(path: Path, version: tuple[int, int]) -> "GribStore":
 
 
 def _index_of(cfgrib: Any, path: Path, version: tuple[int, int]) -> Any:
-    """Where each message lies in the file.
+    """Index where each message lies in the file.
 
     Finding that out takes minutes for a year, so it is kept in gsoa's cache. cfgrib would keep it
     beside the file, in an archive that is often shared or closed to writing.
@@ -80,7 +80,7 @@ def _index_of(cfgrib: Any, path: Path, version: tuple[int, int]) -> Any:
 
 class GribStore:
     def __init__(self, path: Path, version: tuple[int, int]) -> None:
-        """`version` is the file's size and its time of change."""
+        """Open a GRIB file. `version` is its size and its time of change."""
         try:
             import cfgrib
             from eccodes import GribInternalError
@@ -158,7 +158,7 @@ class GribStore:
             raise OSError(str(error)) from None
 
     def close(self) -> None:
-        """cfgrib opens the file for each message."""
+        """Do nothing, since cfgrib opens the file anew for each message."""
 
 
 def _count(index: Any, keys: tuple[str, ...]) -> Counter[tuple[Any, ...]]:
@@ -187,7 +187,7 @@ def _hours_covered(index: Any) -> list[int]:
 
 
 def _fault(index: Any, hours: list[int]) -> str:
-    """Why one variable's messages, which cover those `hours`, cannot be used, if they cannot."""
+    """Say why a variable's messages, which cover those `hours`, cannot be used, if they cannot."""
     if grids := [grid for grid in index["gridType"] if grid not in READABLE_GRIDS]:
         return (
             f"is on the grid {grids[0]!r}, not on latitudes and longitudes. Ask the archive for "

@@ -26,4 +26,4 @@ class XarrayStore:
         return np.asarray(self._data.variables[name][index])
 
     def close(self) -> None:
-        """The data stay the user's."""
+        """Do nothing, since the data stay the user's."""

@@ -43,7 +43,7 @@ class ZarrStore:
         return np.asarray(self._arrays[name][index])
 
     def close(self) -> None:
-        """Zarr holds no file open."""
+        """Do nothing, since Zarr holds no file open."""
 
 
 def _stated_fill(value: Any) -> Any:

@@ -14,7 +14,7 @@ from gsoa.model.assembly import Model
 from gsoa.model.clock import begins_period, period_start
 from gsoa.model.output.ledger import Ledger
 from gsoa.model.output.recorder import Recorder
-from gsoa.model.output.samples import sampler
+from gsoa.model.output.samples import sampler as sampler_for
 from gsoa.model.preflight.listing import provenance
 from gsoa.processes.process import State
 from gsoa.storage.folder import RunFolder
@@ -40,7 +40,7 @@ class Books:
             **provenance(model),
         }
         self.samplers = [
-            sampler(model, table, folder.samples / f"{table.name}.nc", self.attrs)
+            sampler_for(model, table, folder.samples / f"{table.name}.nc", self.attrs)
             for table in model.sample_tables
         ]
 
@@ -53,7 +53,7 @@ class Books:
         if moment <= self.clock.start:
             return moment == self.clock.start
         return begins_period(moment, self.frequency) or any(
-            own.is_due(moment) for own in self.samplers
+            sampler.is_due(moment) for sampler in self.samplers
         )
 
     def after_step(self, state: State, weather: Weather, prepared: list[Any]) -> None:
@@ -61,8 +61,8 @@ class Books:
         if now == self.clock.start:  # the spin-up counts in no figure
             self.open(state)
         elif now > self.clock.start:
-            for own in self.samplers:
-                own.after_step(state, prepared, (now - weather.start) // self.clock.step - 1)
+            for sampler in self.samplers:
+                sampler.after_step(state, prepared, (now - weather.start) // self.clock.step - 1)
             if now == weather.end or begins_period(now, self.frequency):
                 first = max(weather.start, self._period_start(now))
                 steps = range(*((t - weather.start) // self.clock.step for t in (first, now)))
@@ -72,8 +72,8 @@ class Books:
     def finish(self, state: State) -> None:
         """Close the periods that the last checkpoint left open, so that the run can be extended."""
         self._close(state, final=True)
-        for own in self.samplers:
-            own.write()
+        for sampler in self.samplers:
+            sampler.write()
         self.ledger.write(self.folder.budget, self.attrs | {"status": "complete"})
         self.folder.finished.unlink(missing_ok=True)
 
@@ -98,7 +98,7 @@ class Books:
             "layers": self.model.layer_meter.carried(),
             "sums": self.recorder.sums,
             "records": {name: np.stack(means) for name, means in self.recorder.records.items()},
-            **{f"samples{n}": own.carried() for n, own in enumerate(self.samplers)},
+            **{f"samples{n}": sampler.carried() for n, sampler in enumerate(self.samplers)},
         }
 
     def restore(self, carried: Mapping[str, dict[str, Array]]) -> None:
@@ -106,12 +106,12 @@ class Books:
         self.ledger.columns = carried["columns"]
         self.model.layer_meter.restore(carried["layers"])
         self.recorder.sums = carried["sums"]
-        for number, own in enumerate(self.samplers):
-            own.restore(carried[f"samples{number}"])
+        for number, sampler in enumerate(self.samplers):
+            sampler.restore(carried[f"samples{number}"])
         self.recorder.records = {name: list(means) for name, means in carried["records"].items()}
 
     def _period_start(self, now: datetime) -> datetime:
-        """Of the output period that the last step lay in."""
+        """The start of the output period that the last step lay in."""
         return max(period_start(now - self.clock.step, self.frequency), self.clock.start)
 
     def _close(self, state: State, final: bool) -> None:

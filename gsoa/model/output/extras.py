@@ -28,12 +28,14 @@ def extra_kinds(mechanism: Mechanism) -> dict[str, FieldKind]:
 
 
 def described(kind: FieldKind) -> Diagnostic:
-    title = kind.description + ", at the top of the layer" * (kind.shape == "edge")
+    title = kind.description
+    if kind.shape == "edge":
+        title += ", at the top of the layer"
     return Diagnostic(UNITS_AS_USED.get(kind.measure, kind.units), title)
 
 
 class Extras(Process):
-    """It follows the last process, and changes nothing in the state."""
+    """A process that sums input fields for the output. It comes last, and changes no state."""
 
     name = "extra output"
     changes_the_state = False
@@ -41,7 +43,7 @@ class Extras(Process):
     def __init__(
         self, setup: Setup, names: Iterable[str], sampling: bool, processes: Sequence[Process]
     ) -> None:
-        """`names` are of input fields and of optical quantities."""
+        """Choose what to sum. `names` are of input fields and of optical quantities."""
         super().__init__(setup)
         self._kinds = extra_kinds(setup.mechanism)
         self.optics = [name for name in names if name in optics.OPTICS]
@@ -51,7 +53,7 @@ class Extras(Process):
         self.accounts = {_sum_of(name): np.zeros(v.shape) for name, v in self.changing.items()}
         self.diagnostics = {n: described(self._kinds[n]) for n in fields if n not in self.changing}
         cycles = [f"{name}_cycle" for name in self.diagnostics if f"{name}_cycle" in RECIPES]
-        self._kept = (*self.diagnostics, *cycles, *SAMPLING_NEEDS * sampling)
+        self._kept = (*self.diagnostics, *cycles, *(SAMPLING_NEEDS if sampling else ()))
         self.needs = (*self._kept, *(need for name in self.optics for need in optics.NEEDS[name]))
 
     def prepare(self, weather: Fields) -> dict[str, Array]:
@@ -62,7 +64,7 @@ class Extras(Process):
         return [_add_up(used, self.accounts[_sum_of(name)]) for name, used in self.changing.items()]
 
     def sums(self) -> dict[str, Array]:
-        """Over the period's steps, of the fields that are no `diagnostics`."""
+        """The sums over the period's steps of the fields that are no `diagnostics`."""
         return {name: self.accounts[_sum_of(name)] for name in self.changing}
 
     def diagnose(self, name: str, prepared: Mapping[str, Array], steps: range) -> Array:

@@ -24,14 +24,14 @@ ENTRAINMENT = TRANSPORT_BY + "entrainment"
 
 
 class Tops(NamedTuple):
-    """In any coordinate that rises with height."""
+    """The tops of the budgets' layers, in any coordinate that rises with height."""
 
     tops: Array  # (layer, step, column)
     edges: Array  # of the model's levels, on (layer, edge, column)
 
 
 class Scales(NamedTuple):
-    """What the weighings of a tile hand on to each other."""
+    """The masses that one weighing of a tile hands on to the next."""
 
     inside: Array  # the latest mass in each layer, on (layer, slot, column)
     above: Array  # the latest above it, on the same
@@ -47,12 +47,15 @@ def _term_of(process: Process) -> tuple[str, int] | None:
         return TRANSPORT_BY + CARRIERS.get(process.name, process.name).replace(" ", "_"), ABOVE
     if ADVECTED in process.books:
         return TRANSPORT_BY + "advection", INSIDE
-    own = [term for term in ("emission", "underflow") if term in process.books]
-    return own[0] if own else "net_production", INSIDE
+    booked_terms = [term for term in ("emission", "underflow") if term in process.books]
+    return booked_terms[0] if booked_terms else "net_production", INSIDE
 
 
 class LayerMeter:
-    """Its sums are in TRACER_UNIT times kg of air, on (layer, slot, column)."""
+    """A meter of what each process adds to each layer, which weighs the layer after each.
+
+    Its sums are in TRACER_UNIT times kg of air, on (layer, slot, column).
+    """
 
     def __init__(self, setup: Setup, layers: Sequence[str], processes: Sequence[Process]) -> None:
         self.setup, self.layers = setup, list(dict.fromkeys(layers))
@@ -86,14 +89,17 @@ class LayerMeter:
         self.is_open = True
 
     def weighings(self, tops: Tops) -> Weighings:
-        """Each step first moves the tops. What they take in or leave behind is entrainment."""
+        """Make the calls that weigh the layers between the processes.
+
+        Each step first moves the tops. What they take in or leave behind is entrainment.
+        """
         # Neighbours that share a term need only one weighing, after the last of them.
         after: list[list[Call]] = [[] for _ in self._terms]
         following = ENTRAINMENT, INSIDE
-        for n, own in reversed(list(enumerate(self._terms))):
-            if own and own != following:
-                after[n].append(self._weigh(tops, *own, next_side=following[1]))
-                following = own
+        for n, terms in reversed(list(enumerate(self._terms))):
+            if terms and terms != following:
+                after[n].append(self._weigh(tops, *terms, next_side=following[1]))
+                following = terms
         before = self._weigh(tops, ENTRAINMENT, INSIDE, next_side=following[1])
         burdens = self._scales.inside, self._sums["burden"]
         after[-1].append(_add_burdens(self.setup.tiles, self.setup.species, *burdens))
@@ -104,7 +110,7 @@ class LayerMeter:
         return _weigh(setup.tiles, setup.species, tops, self._scales, *sides, self._sums[term])
 
     def close_month(self) -> dict[str, dict[str, Array]]:
-        """Each layer's terms in kg on (species, column), with `burden` summed over the steps."""
+        """Hand over each layer's terms in kg on (species, column). `burden` sums the steps."""
         sums, count = self._sums, self.setup.species
         closed = {
             layer: {term: TRACER_UNIT * sums[term][n, :count] for term in sorted(sums)}
@@ -115,7 +121,7 @@ class LayerMeter:
         return closed
 
     def carried(self) -> dict[str, Array]:
-        """What a checkpoint must hold, on (layer, column, slot)."""
+        """The arrays that a checkpoint must hold, on (layer, column, slot)."""
         return {term: sums.swapaxes(1, 2) for term, sums in self._sums.items() if self.is_open}
 
     def restore(self, carried: Mapping[str, Array]) -> None:
@@ -144,16 +150,18 @@ def _weigh(
     for layer in range(len(term)):
         top = cells(tops.tops[layer], task.step, first)
         lowest_above, highest_inside = _divide(air, top, tops.edges[layer], first, parts)
-        for n in range(species if INSIDE in (side, next_side) else 0):
-            inside = _mass(q, n, parts[INSIDE], 0, highest_inside + 1)
-            if side == INSIDE:
-                book(term[layer], n, first, inside - load_as(q, scales.inside, (layer, n, first)))
-            store_as(scales.inside, (layer, n, first), inside)
-        for n in range(species if ABOVE in (side, next_side) else 0):
-            above = _mass(q, n, parts[ABOVE], lowest_above, len(air))
-            if side == ABOVE:
-                book(term[layer], n, first, load_as(q, scales.above, (layer, n, first)) - above)
-            store_as(scales.above, (layer, n, first), above)
+        if INSIDE in (side, next_side):
+            for n in range(species):
+                inside, place = _mass(q, n, parts[INSIDE], 0, highest_inside + 1), (layer, n, first)
+                if side == INSIDE:
+                    book(term[layer], n, first, inside - load_as(q, scales.inside, place))
+                store_as(scales.inside, place, inside)
+        if ABOVE in (side, next_side):
+            for n in range(species):
+                above, place = _mass(q, n, parts[ABOVE], lowest_above, len(air)), (layer, n, first)
+                if side == ABOVE:
+                    book(term[layer], n, first, load_as(q, scales.above, place) - above)
+                store_as(scales.above, place, above)
 
 
 @inlined

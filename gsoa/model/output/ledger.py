@@ -20,7 +20,7 @@ STEP_SUMS = ("burden", "burden_troposphere")
 
 
 def burdens(state: State, species: int) -> Array:
-    """kg on (species, column)."""
+    """The mass in each column, in kg on (species, column)."""
     total = np.zeros((len(state.q), species))
     for level, air in enumerate(state.air):
         total += state.q[:, level, :species] * air[:, None]
@@ -28,7 +28,7 @@ def burdens(state: State, species: int) -> Array:
 
 
 def net_inflow(maps: Mapping[str, Array]) -> Array:
-    """Each column's burden after advection less that before it, summed over the steps.
+    """The burden of each column after advection less that before it, summed over the steps.
 
     A step's advection begins from the burden with which the step before it ended.
     """
@@ -37,7 +37,7 @@ def net_inflow(maps: Mapping[str, Array]) -> Array:
 
 
 class Ledger:
-    """All amounts are kg."""
+    """The account of each species' gains and losses, month by month. All amounts are kg."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -65,8 +65,9 @@ class Ledger:
         totals |= {name: values.sum(axis=1) for name, values in maps.items() if name != ADVECTED}
         for name, total in totals.items():
             self.current[name] = self.current.get(name, 0.0) + total
-        for name, values in maps.items() if self.columns else ():
-            self.columns[name] = self.columns.get(name, 0.0) + values
+        if self.columns:
+            for name, values in maps.items():
+                self.columns[name] = self.columns.get(name, 0.0) + values
         return maps
 
     def close_month(self, state: State, folder: RunFolder, attrs: Mapping[str, Any]) -> None:
@@ -88,7 +89,7 @@ class Ledger:
             self.months[name] = np.concatenate([self.months.get(name, unknown), [values]])
 
     def _maps(self, columns: dict[str, Array]) -> dict[str, dict[str, Array]]:
-        """Of the whole column and of each layer, for the month that has just ended."""
+        """Gather the maps of the whole column and of each layer, for the month that has ended."""
         if not columns:
             return {}
         columns["burden_end"] = self.columns["burden_start"]
@@ -100,7 +101,7 @@ class Ledger:
         deposited = {name: maps for name, maps in columns.items() if name.endswith("deposition")}
         meter = self.model.layer_meter
         layers = meter.close_month() if meter.layers else {}
-        return {WHOLE_COLUMN: columns} | {name: own | deposited for name, own in layers.items()}
+        return {WHOLE_COLUMN: columns} | {name: terms | deposited for name, terms in layers.items()}
 
     def write(self, path: Path, attrs: Mapping[str, Any]) -> None:
         def moments(name: str) -> list[datetime]:

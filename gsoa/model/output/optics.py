@@ -23,19 +23,19 @@ FILTER_HUMIDITY, FILTER_K, FILTER_PA = 0.35, 298.0, 101325.0
 
 
 def extinction(humidity: Array | float) -> Array:
-    """m2 per kg of dry aerosol."""
+    """The extinction at 550 nm, in m2 per kg of dry aerosol."""
     radius = np.interp(humidity, HUMIDITY, RADIUS)
     return 0.75 * np.interp(humidity, HUMIDITY, EFFICIENCY) * radius**2 / (DENSITY * RADIUS[0] ** 3)
 
 
 def mass_growth(humidity: float) -> float:
-    """Wet mass over dry mass."""
+    """The ratio of wet mass to dry mass at a relative humidity."""
     swelling = (np.interp(humidity, HUMIDITY, RADIUS) / RADIUS[0]) ** 3 - 1
     return float(1 + swelling * WATER_DENSITY / DENSITY)
 
 
 def dry_and_growing(mechanism: Mechanism) -> Array:
-    """Which species are hydrophobic OA and which hydrophilic, on (2, species).
+    """Mark the species that are hydrophobic OA and those that are hydrophilic, on (2, species).
 
     Hydrophobic are the particles that clouds mostly do not take up.
     """
@@ -46,7 +46,7 @@ def dry_and_growing(mechanism: Mechanism) -> Array:
 
 
 def weights(name: str, weather: Fields) -> Array:
-    """What 1 µg m-3 of hydrophobic and of hydrophilic OA adds, on (2, level, column)."""
+    """The worth of 1 µg m-3 of hydrophobic and of hydrophilic OA, on (2, level, column)."""
     if name == "OA_PM25":
         compression = FILTER_PA / weather["pressure"] * weather["T"] / FILTER_K
         return np.array([compression, compression * mass_growth(FILTER_HUMIDITY)])

@@ -30,9 +30,9 @@ class Recorder:
     def add_steps(self, weather: Fields, prepared: list[Any], steps: range) -> None:
         """Add the surface pressure and the chosen diagnostics, for some steps of an interval."""
         means = {"ps": weather["PS"]}
-        for process, own in zip(self.model.processes, prepared):
+        for process, its_arrays in zip(self.model.processes, prepared):
             chosen = [name for name in process.diagnostics if name in self.outputs.diagnostics]
-            means |= {name: process.diagnose(name, own, steps) for name in chosen}
+            means |= {name: process.diagnose(name, its_arrays, steps) for name in chosen}
         for name, mean in means.items():
             if name not in self.sums:
                 self.sums[name] = np.zeros(mean.shape)
@@ -41,7 +41,7 @@ class Recorder:
             self._add_optics(prepared[self.model.processes.index(extras)])
 
     def _add_optics(self, weights: Mapping[str, Array]) -> None:
-        """Each interval's aerosol meets that interval's humidity, which means would not give."""
+        """Add an interval's optics at its own humidity, which means would not give."""
         kinds = optics.dry_and_growing(self.model.mechanism)
         so_far = weighted_sums(kinds, self.model.means.concentration)
         added, self.sums[MASSES_SO_FAR] = so_far - self.sums.get(MASSES_SO_FAR, 0.0), so_far
@@ -50,7 +50,7 @@ class Recorder:
             self.sums[name] = self.sums.get(name, 0.0) + values
 
     def close_period(self, start: datetime, end: datetime, terms: Mapping[str, Array]) -> None:
-        """`terms` are the period's, in kg on (species, column)."""
+        """Turn the period's sums into means. `terms` are in kg on (species, column)."""
         setup, outputs = self.model.setup, self.outputs
         seconds = (end - start).total_seconds()
         steps = seconds / setup.step_s
@@ -80,7 +80,7 @@ class Recorder:
         self.sums = {}
 
     def write(self, folder: Path, attrs: Mapping[str, Any]) -> None:
-        """One file a month for monthly means, and else one a day."""
+        """Write the closed periods: one file a month for monthly means, and else one a day."""
         records, self.records, model = self.records, {}, self.model
         periods = [
             (EPOCH + timedelta(seconds=start), EPOCH + timedelta(seconds=end))

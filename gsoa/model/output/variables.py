@@ -75,7 +75,10 @@ class Composition:
             self._describe("modern_carbon_fraction", "1", "share of modern carbon in OC")
 
     def value(self, name: str, species: Array) -> Array:
-        """From concentrations with the species first. A ratio is NaN where there is no aerosol."""
+        """Compute a variable from concentrations that have the species on their first axis.
+
+        A ratio is NaN where there is no aerosol.
+        """
         if name in self.sums:
             return weighted_sums(self.sums[name][None], species)[0]
         above, below = weighted_sums(np.array(self.ratios[name]), species)
@@ -102,7 +105,7 @@ class Outputs:
                 self.attrs[name]["molar_mass"] = kind.g_per_mol
         self.attrs |= made
         self.emitter = next((p for p in processes if INVENTORIES in p.breakdowns), None)
-        maps = [*MAPS, *[INVENTORIES] * bool(self.emitter)]
+        maps = [*MAPS, INVENTORIES] if self.emitter else list(MAPS)
         usual = [n for n in made if n not in tracers or not tracers[n].copy_of]
         frequent = list(FREQUENT if "OA" in made else tracers)
         extra = self._checked("output.extra", settings.extra or [], maps)
@@ -116,22 +119,25 @@ class Outputs:
         self.diagnostics = [name for name in chosen if name in self.attrs and name not in made]
         self.maps = [name for name in chosen if name in MAPS]
         labels = self.emitter.breakdowns[INVENTORIES].labels if self.emitter else []
-        self.inventories = list(labels) * (INVENTORIES in chosen)
+        self.inventories = list(labels) if INVENTORIES in chosen else []
         self.components = [*mechanism.groups, *(n for n, t in tracers.items() if not t.copy_of)]
         # For each table of samples: the variables if it has times, and if it has none.
         self.sampled: dict[str, tuple[list[str], list[str]]] = {}
         beside = ["air_density", *(name for name in extra if name in self.attrs)]
         for key, table in (settings.samples or {}).items():
-            own = self._checked(f"output.samples.{key}.variables", table.variables or [], [])
-            dated, undated = (list(dict.fromkeys(own or [*n, *beside])) for n in (usual, frequent))
+            named = self._checked(f"output.samples.{key}.variables", table.variables or [], [])
+            dated, undated = (
+                list(dict.fromkeys(named or [*n, *beside])) for n in (usual, frequent)
+            )
             self.sampled[key] = dated, undated
         asked = dict.fromkeys([*chosen, *(n for names, _ in self.sampled.values() for n in names)])
         self.extras = [n for n in asked if n in optional and n not in made and n not in diagnostics]
 
     def _checked(self, key: str, names: list[str], maps: list[str]) -> list[str]:
         known = [*self.attrs, *maps]
-        for name in (name for name in names if name not in known):
-            raise InputError(f"{key}: this case has no {name!r}. {suggest(name, known)}")
+        for name in names:
+            if name not in known:
+                raise InputError(f"{key}: this case has no {name!r}. {suggest(name, known)}")
         return list(names)
 
     def by_component(self, maps: Mapping[str, Array]) -> dict[str, Array]:

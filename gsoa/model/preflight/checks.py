@@ -28,7 +28,7 @@ BUDGET_MAPS = 10  # of each species, for the column and each layer; terms that a
 
 
 def memory_needed(model: Model) -> float:
-    """Bytes: the state, its sums and a restart's copy, the weather, and means before writing."""
+    """Estimate the bytes of the state, its sums, a restart's copy, the weather and the means."""
     setup = model.setup
     cells = setup.columns * setup.levels
     tracers = cells * (2 * setup.slots * np.dtype(setup.dtype).itemsize + 8 * setup.species)
@@ -42,7 +42,7 @@ def memory_needed(model: Model) -> float:
 
 
 def disk_needed(model: Model) -> float:
-    """Bytes: the fields, the budgets' maps, and two restarts while one replaces the other."""
+    """Estimate the bytes of the fields, the budgets' maps, and a restart and its replacement."""
     setup, start, end = model.setup, model.case.time.start, end_time(model.case)
     last = end - timedelta(seconds=1)
     months = 12 * (last.year - start.year) + last.month - start.month + 1
@@ -127,7 +127,7 @@ def describe(model: Model, thorough: bool = False, with_verdict: bool = False) -
 
 
 def notices(model: Model) -> list[str]:
-    """What a user is told before a run: which inputs are the sample's, and each warning."""
+    """List what a user is told before a run: which inputs are the sample's, and each warning."""
     return [*filter(None, [sample_notice(model)]), *as_warnings(model.warnings)]
 
 

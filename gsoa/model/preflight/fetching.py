@@ -17,7 +17,10 @@ LOOK_UPS_AT_ONCE = 8
 
 
 def fetch_inputs(case: Case, dry_run: bool) -> None:
-    """What the first files hold can call for more, so it looks again after each round."""
+    """Download the files that a case lacks.
+
+    What the first files hold can call for more, so it looks again after each round.
+    """
     asked: set[Path] = set()
     while True:
         with Model(case) as model:

@@ -53,7 +53,7 @@ def _lacking_years(model: Model) -> Iterator[str]:
 
 
 def _replaced_fires(model: Model) -> Iterator[str]:
-    """Data sets whose years are nothing alike, and which a `year` replaces without need."""
+    """Warn of data sets whose years are nothing alike, and which `year` replaces without need."""
     names = [
         source.listed.name
         for source in model.inputs.sources()
@@ -98,7 +98,10 @@ def _failed_fallbacks(model: Model) -> Iterator[str]:
 
 
 def _snapshots(model: Model) -> Iterator[str]:
-    """An oxidant's daily cycle is built on its mean, which one instant a day does not give."""
+    """Warn of an oxidant that is given at one instant a day.
+
+    An oxidant's daily cycle is built on its mean, which one instant a day does not give.
+    """
     for name, series in model.inputs.plan.series.items():
         if name in CYCLING_OXIDANTS and not series.resolves_the_day:
             variable = next(iter(series.source.terms.values()))[0].variable

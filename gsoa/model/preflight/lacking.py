@@ -24,7 +24,7 @@ class LackingFile(NamedTuple):
 
     @property
     def url(self) -> str | None:
-        """Its public address, if it has one."""
+        """The file's public address, if it has one."""
         if self.archive is None or self.archive.url is None or self.wanted.is_glob:
             return None
         if (below_root := self.archive.relative(self.path)) is None:
@@ -39,7 +39,7 @@ class LackingFile(NamedTuple):
 
 
 def wanted_by_entry(inputs: Inputs) -> list[tuple[Listed, list[Wanted]]]:
-    """Each entry that is open or lacks files, with the files that are worth having for it."""
+    """List each entry that is open or lacks files, with the files that are worth having for it."""
     failures = (*inputs.problems, *inputs.passed_over.values())
     holders: list[Source | MissingFiles] = [*inputs.sources()]
     for failure in failures:

@@ -22,7 +22,7 @@ ACTIVITIES = {
 
 
 def _remarks(source: Source) -> list[str]:
-    """What a reader of the log should know about how the records are used."""
+    """List what a reader of the log should know about how the records are used."""
     timeline, remarks = source.timeline, []
     if len(source.timelines) > 1:
         remarks.append(f"the sum of {len(source.timelines)} series of files")
@@ -35,8 +35,8 @@ def _remarks(source: Source) -> list[str]:
         remarks.append(f"{every} {timeline.kind}s{stamped}")
         if source.accumulation_hours and not timeline.monthly:
             remarks.append(f"each accumulated over {source.accumulation_hours:g} h")
-        if source.entry.year and (own := timeline.own_years(source.entry.year)):
-            remarks.append(f"the year {years_text(own)} for every year")
+        if source.entry.year and (borrowed := timeline.own_years(source.entry.year)):
+            remarks.append(f"the year {years_text(borrowed)} for every year")
         elif timeline.climatology:
             remarks.append("a climatology")
         else:
@@ -49,17 +49,17 @@ def _remarks(source: Source) -> list[str]:
 
 
 def borrowed_years(source: Source) -> list[str]:
-    """Which years of the run take the records of others, in words."""
+    """Say in words which years of the run take the records of others."""
     borrowing: dict[tuple[int, ...], list[int]] = {}
     if source.timeline.kind != "constant" and not source.timeline.climatology:
         for year in source.run_years:
-            if (own := tuple(source.timeline.own_years(year))) != (year,):
-                borrowing.setdefault(own, []).append(year)
+            if (record_years := tuple(source.timeline.own_years(year))) != (year,):
+                borrowing.setdefault(record_years, []).append(year)
     return [
-        f"{years_text(years)} interpolated between {own[0]} and {own[1]}"
-        if own[1:]
-        else f"the records of {own[0]} for {years_text(years)}"
-        for own, years in borrowing.items()
+        f"{years_text(years)} interpolated between {record_years[0]} and {record_years[1]}"
+        if record_years[1:]
+        else f"the records of {record_years[0]} for {years_text(years)}"
+        for record_years, years in borrowing.items()
     ]
 
 
@@ -69,7 +69,7 @@ def _origin(source: Source, *extra: str) -> list[str]:
 
 
 def _through_the_day(name: str, plan: Plan) -> list[str]:
-    """What is done within each day to an oxidant, or to a surface field's longer means."""
+    """Say what is done within each day to an oxidant, or to a surface field's longer means."""
     series = plan.series.get(name)
     if f"{name}_cycle" in plan.recipes and plan.gives_a_cycle_to(name):
         return [f"through the day it {CYCLES[name]}, keeping its mean"]
@@ -83,7 +83,7 @@ def _through_the_day(name: str, plan: Plan) -> list[str]:
 
 
 def _unopened_rows(model: Model, prefix: str) -> list[list[str]]:
-    """Rows for the entries under `prefix` that a problem kept from being opened."""
+    """Make rows for the entries under `prefix` that a problem kept from being opened."""
     opened = {source.key for source in model.inputs.sources()}
     return [
         [listed.name, "refused", ", ".join(map(unescaped, listed.entry.path or []))]
@@ -93,7 +93,7 @@ def _unopened_rows(model: Model, prefix: str) -> list[list[str]]:
 
 
 def field_rows(model: Model) -> list[list[str]]:
-    """For each field: its name, whether it is read, derived or refused, and from where or how."""
+    """Make a row for each field: its name, whether it is read, derived or refused, and how."""
     plan, rows = model.inputs.plan, []
     for name, series in plan.series.items():
         extra = _through_the_day(name, plan)
@@ -168,21 +168,24 @@ def _kind_of_input(listed: Listed) -> str:
 
 
 def provenance(model: Model) -> dict[str, str]:
-    """Attributes for the output files."""
+    """Describe the inputs as attributes for the output files."""
     rows = field_rows(model) + inventory_rows(model)
     inputs = [(name, f"{kind}: {text}") for name, kind, text in rows]
     return Provenance.of(inputs, [sample_notice(model), *model.warnings]).as_attributes()
 
 
 def totals_table(totals: dict[Inventory, Totals]) -> Table:
-    """Plants are left out: their files hold factors, whose total is nothing like their emission."""
+    """Tabulate the inventories' totals.
+
+    Plants are left out: their files hold factors, whose total is nothing like their emission.
+    """
     rows = [
         [
-            f"{own.compound}.{own.name}" + " *" * bool(own.entry.activity),
+            f"{inventory.compound}.{inventory.name}" + (" *" if inventory.entry.activity else ""),
             *(f"{t:.7g}" for t in total),
         ]
-        for own, total in totals.items()
-        if own.entry.activity in (None, "radon")
+        for inventory, total in totals.items()
+        if inventory.entry.activity in (None, "radon")
     ]
     note = "* before the effect of frozen soil" if any("*" in row[0] for row in rows) else ""
     header = ["", "in the file", "scaled", "on the grid"]

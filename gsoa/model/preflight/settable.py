@@ -20,7 +20,7 @@ UNITS_IN_NAMES = {"_days": "d", "_minutes": "min", "_hours": "h", "_m": "m"}
 
 
 def settable_paths(case: Case, pattern: str | None) -> Table:
-    """Those that hold `pattern`, in which `*` matches anything."""
+    """Tabulate the paths that `--set` takes and that hold `pattern`; `*` matches anything."""
     rows = [[path, *_with_units(path, value)] for path, value in dict(_paths(case)).items()]
     chosen = [row for row in rows if fnmatchcase(row[0].lower(), f"*{pattern or ''}*".lower())]
     if not chosen:
@@ -67,7 +67,7 @@ def _with_units(path: str, value: Any) -> tuple[Any, str]:
 
 
 def as_written(paths: Table) -> Table:
-    """With each value as `--set` takes it, to all its digits."""
+    """Rewrite each value as `--set` takes it, to all its digits."""
 
     def written(value: Any) -> str:
         if isinstance(value, float):

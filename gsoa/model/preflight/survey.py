@@ -38,7 +38,7 @@ def survey(model: Model, lacking: list[LackingFile]) -> str:
 def _table(
     catalog: str, archive: Archive | None, users: dict[str, list[str]], lacking: list[LackingFile]
 ) -> Table:
-    """`users` are the names of the inputs that read each kind of file."""
+    """Tabulate an archive's kinds of file. `users` name the inputs that read each kind."""
     rows = []
     for template, names in users.items():
         files = [file for file in lacking if file.wanted.template == template]
@@ -63,7 +63,7 @@ def _size(files: list[LackingFile]) -> str:
 
 
 def shortfall(lacking: list[LackingFile]) -> str:
-    """How many files are missing, how large they are, and what to do."""
+    """Say how many files are missing, how large they are, and what to do."""
     files = [file for file in lacking if not file.wanted.is_glob]
     sentences = []
     if files:

@@ -18,7 +18,10 @@ from gsoa.processes.process import State
 
 
 class Usual(NamedTuple):
-    """A mean outside `low` to `high` is beyond what seasons and published estimates explain."""
+    """The usual range of a global mean.
+
+    A mean outside `low` to `high` is beyond what seasons and published estimates explain.
+    """
 
     title: str
     low: float
@@ -74,7 +77,8 @@ def verdict(model: Model, most_days: int) -> Verdict:
         value, limits = usual.factor * sum(parts.values()), f"{usual.low:g} to {usual.high:g}"
         sources = [f"{name} {number_text(usual.factor * part)}" for name, part in parts.items()]
         shares = ", ".join(sources) if len(parts) > 1 else ""
-        rows.append([usual.title, shares, value, limits + f" ({usual.earth})" * bool(usual.earth)])
+        usual_range = f"{limits} ({usual.earth})" if usual.earth else limits
+        rows.append([usual.title, shares, value, usual_range])
         is_judged = period[1] - period[0] >= timedelta(days=1)  # plants follow the hour of the day
         if (is_judged or "biogenic" not in parts) and not usual.low <= value <= usual.high:
             title, _, units = usual.title.partition(", ")
@@ -85,7 +89,9 @@ def verdict(model: Model, most_days: int) -> Verdict:
     notes = []
     if len(days) < (period[1] - period[0]) / timedelta(days=1):
         notes.append(f"The meteorology, and what responds to it, is sampled on {len(days)} days.")
-    for activity in sorted({own.entry.activity or "" for own in totals} - {"", "radon"}):
+    for activity in sorted(
+        {inventory.entry.activity or "" for inventory in totals} - {"", "radon"}
+    ):
         notes.append(f"Plants emit with {ACTIVITIES[activity]}; inputs.megan chooses.")
     header = ["", "", "this case", "Earth"]
     title = "Verdict: global means, as the run will make them"
@@ -93,7 +99,7 @@ def verdict(model: Model, most_days: int) -> Verdict:
 
 
 def _sampled_days(period: Span, count: int) -> list[Span]:
-    """All days of a short period, or else days spread over both its years and its seasons."""
+    """Choose all days of a short period, or else days spread over its years and its seasons."""
     days = list(split_by_day(*period))
     if len(days) <= count:
         return days
@@ -110,9 +116,13 @@ def _sample(model: Model, days: list[Span]) -> tuple[dict[str, float], np.ndarra
     names = [name for name in USUAL_FIELDS if name in (*inputs.plan.series, *inputs.plan.recipes)]
     sums, seconds = dict.fromkeys(names, 0.0), sum((b - a).total_seconds() for a, b in days)
     emission = None
-    if any(own.entry.activity for own in inputs.inventories):
+    if any(inventory.entry.activity for inventory in inputs.inventories):
         emission = Emission(
-            setup, [(own.compound, own.name, own.entry) for own in inputs.inventories]
+            setup,
+            [
+                (inventory.compound, inventory.name, inventory.entry)
+                for inventory in inputs.inventories
+            ],
         )
     state, reached = State.empty(setup, np.ones((setup.levels, setup.columns))), None
     for now, end in days:

@@ -14,7 +14,7 @@ from gsoa.storage.restart_identity import FORMERLY_EQUAL_TO, read_identity
 
 
 class Holds(Enum):
-    """What a folder holds, as a case sees it."""
+    """The kinds of thing that a folder can hold, as a case sees it."""
 
     NOTHING = auto()  # or nothing that a new start would lose
     A_START = auto()  # the case's own run, up to a checkpoint or to an earlier end

@@ -49,7 +49,10 @@ def absorbing_mass(
 
 @inlined
 def wilson(moles: Array, interaction: Array, count: int, sums: Array, activity: Array) -> None:
-    """Each class's activity coefficient. `moles` becomes mole fractions; with none, all are 1."""
+    """Compute each class's activity coefficient by Wilson's equation.
+
+    `moles` becomes mole fractions. With no moles at all, every coefficient is 1.
+    """
     total = splat(moles, 0.0)
     for i in range(count):
         total += row(moles, i)

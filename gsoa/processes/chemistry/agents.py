@@ -9,7 +9,10 @@ from gsoa.processes.process import Fields
 
 
 class Agent(NamedTuple):
-    """The amount is the product of `field` and `cycle`; either is one if it has no name."""
+    """That with which a parent reacts.
+
+    The amount is the product of `field` and `cycle`; either is one if it has no name.
+    """
 
     field: str | None = None  # on (level, column): the mean over an interval of the meteorology
     cycle: str | None = None  # on (step, column)
@@ -21,7 +24,7 @@ class Agent(NamedTuple):
         return tuple(name for name in self if name)
 
     def factors(self, weather: Fields) -> tuple[Array, Array]:
-        """`field` and `cycle`."""
+        """Look up the arrays of `field` and `cycle`."""
         ones = np.ones((1, weather["T"].shape[1]))
         mean, cycle = (weather[name] if name else ones for name in (self.field, self.cycle))
         return mean, cycle
@@ -48,5 +51,8 @@ AS_GIVEN = {
 
 
 def agent_of(name: str) -> Agent:
-    """Any name but those of AGENTS is that of a field. A user's own gets no daily cycle."""
+    """Find the agent of that name.
+
+    Any name but those of AGENTS is that of a field. A user's own gets no daily cycle.
+    """
     return (AGENTS | {"NO": NITRIC_OXIDE, "HO2": HYDROPEROXYL}).get(name, Agent(name))

@@ -19,7 +19,7 @@ WATER = (0.4e-3, 3e-3, WATER_G_PER_MOL)
 
 
 def surface_oxidation_rate(temperature: Array, ozone: Array, water: Array) -> Array:
-    """s-1, for gases in molecules cm-3 that compete for the surface (Eqs. 23 and 24)."""
+    """The rate in s-1, for gases in molecules cm-3 that compete for the surface (Eqs. 23, 24)."""
 
     def coverage(gas: Array, sticking: float, residence_s: float, g_per_mol: float) -> Array:
         speed = 100 * np.sqrt(8e3 * GAS_CONSTANT / (np.pi * g_per_mol) * temperature)  # cm s-1
@@ -76,9 +76,9 @@ def _age(task: Task, tiles: Tiles, shares: Array, pairs: Array, aged: Array) -> 
     for n in range(len(pairs)):
         fresh, old, total = pairs[n, 0], pairs[n, 1], splat(q, 0.0)
         for level in range(len(air)):
-            own = row(q[level], fresh)
-            amount = own * cells(shares, level, first)
-            set_row(q[level], fresh, own - amount)
+            mixing_ratio = row(q[level], fresh)
+            amount = mixing_ratio * cells(shares, level, first)
+            set_row(q[level], fresh, mixing_ratio - amount)
             add_to_row(q[level], old, amount)
             total += amount * row(air, level)
         book(aged, n, first, total)

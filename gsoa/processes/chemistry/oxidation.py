@@ -41,7 +41,7 @@ class Oxidants(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Each thread's working vectors, on (thread, row, lane)."""
+    """The working vectors of each thread, on (thread, row, lane)."""
 
     arrhenius: Array  # exp(B (1/T - 1/298 K)) for each slope
     agent: Array  # the concentration of each agent
@@ -97,7 +97,7 @@ class Oxidation(Process):
             if agent == "uptake":
                 values *= np.sqrt(temperature)
         lifetime = weather[str(agent_of(self._radical).lifetime)] if self._radical else 0.0
-        own_fates = [peroxy.prepare(own, weather, setup)[:2] for own in self._own_peroxy]
+        own_fates = [peroxy.prepare(settings, weather, setup)[:2] for settings in self._own_peroxy]
         oxidants = Oxidants(
             setup.cast(1 / temperature - 1 / RATE_REFERENCE_K),
             agents,
@@ -203,7 +203,10 @@ def _oxidise(
 
 @inlined
 def _add_up_rates_with_radical(r: Reactions, tile: Array, work: Scratch, depletion: Vec) -> Vec:
-    """The radical's losses are first found per unit of it, since its amount depends on them."""
+    """Compute the rates as `_add_up_rates` does, and add the losses to the depleted radical.
+
+    The radical's losses are first found per unit of it, since its amount depends on them.
+    """
     undisturbed = row(work.agent, r.radical)
     set_row(work.agent, r.radical, splat(tile, 1.0))
     _add_up_rates(r, work)
@@ -217,7 +220,7 @@ def _add_up_rates_with_radical(r: Reactions, tile: Array, work: Scratch, depleti
 
 @inlined
 def _add_up_rates(r: Reactions, work: Scratch) -> None:
-    """k [X] Δt for each loss, and its sum for each parent, without the losses to the radical.
+    """Compute k [X] Δt for each loss and its sum for each parent, leaving out the radical's.
 
     The terms of a loss, and those of a parent, follow one another.
     """

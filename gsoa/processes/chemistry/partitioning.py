@@ -20,7 +20,7 @@ MOST_ACTIVITY_ROUNDS = 30
 
 
 class Conditions(NamedTuple):
-    """On (level, column). Masses are mixing ratios in TRACER_UNIT."""
+    """An interval's conditions, on (level, column). Masses are mixing ratios in TRACER_UNIT."""
 
     warming: Array  # 1/298 K - 1/T
     cstar_scale: Array  # turns C* T, in µg m-3 K, into a mixing ratio
@@ -28,7 +28,7 @@ class Conditions(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """Each thread's working vectors, on (thread, row, lane)."""
+    """The working vectors of each thread, on (thread, row, lane)."""
 
     clapeyron: Array  # for each enthalpy, the factor on C* T at 298 K
     ideal_cstar: Array  # C*(T) of each bin
@@ -171,7 +171,10 @@ def _find_shares(phase: int, p: Phases, tile: Array, work: Scratch, prescribed: 
 def _nonideal_mass(
     phase: int, p: Phases, tile: Array, work: Scratch, prescribed: Vec, seed: Vec, mass: Vec
 ) -> Vec:
-    """Equilibrium and activity coefficients in turn, from the present composition on."""
+    """Find a phase's mass by solving for equilibrium and for activity coefficients in turn.
+
+    It starts from the present composition.
+    """
     cstar, moles = work.cstar, work.moles
     first, last, sticks = p.first_bin[phase], p.first_bin[phase + 1], p.sticking[phase] > 0
     active = splat(tile, 1.0)

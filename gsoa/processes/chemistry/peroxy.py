@@ -45,12 +45,12 @@ def prepare(peroxy: Peroxy | None, weather: Fields, setup: Setup) -> Fates:
 
 @inlined
 def branching_ratio(with_no: Vec, with_ho2: Vec) -> Vec:
-    """β, which is one half where RO2 meets neither."""
+    """The share β of RO2 that reacts with NO. It is one half where RO2 meets neither NO nor HO2."""
     return (with_no + TINY_RATE) / (with_no + with_ho2 + 2 * TINY_RATE)
 
 
 def mean_branching_ratio(fates: Fates, steps: range, setup: Setup) -> Array:
-    """On (level, column)."""
+    """Average β over an interval's steps, on (level, column)."""
     mean = aligned_zeros(fates.with_no.shape, setup.dtype)
     run_tasks([_average(fates, len(steps), mean)], setup.levels, steps.start, setup.threads)
     return mean
@@ -58,7 +58,7 @@ def mean_branching_ratio(fates: Fates, steps: range, setup: Setup) -> Array:
 
 @task_kernel
 def _average(task: Task, fates: Fates, steps: int, mean: Array) -> None:
-    """Each task is a level."""
+    """Average β in one level, which is the task's number."""
     for first in range(0, mean.shape[1], width(mean)):
         here, total = (task.number, first), splat(mean, 0.0)
         for step in range(task.step, task.step + steps):

@@ -29,7 +29,7 @@ def depleted(
     loss_rate: Array,
     other_loss: Array,
 ) -> Vec:
-    """X, in the units of `undisturbed`, which is X0.
+    """The amount X of the depleted radical, in the units of `undisturbed`, which is X0.
 
     `depletion` is τ times the molecules cm-3 in a unit of mixing ratio at 1 g mol-1. `loss_rate`
     holds k Δt for the radical's reactions, and `other_loss` each parent's loss to all else.

@@ -7,7 +7,7 @@ from gsoa.processes.process import Process, Setup
 
 
 def chemistry(setup: Setup, oxidation: bool, aging: bool, partitioning: bool) -> list[Process]:
-    """Those that are switched on and have work in this mechanism, in their order."""
+    """List the chemical processes that are on and have work in this mechanism, in their order."""
     mechanism, processes = setup.mechanism, list[Process]()
     if oxidation and mechanism.losses:
         processes.append(Oxidation(setup))

@@ -37,7 +37,7 @@ PLANT_NEEDS = ("T2M", "par", "cos_zenith", "canopy_lai", "leaf_change", "daily_p
 
 
 class Sources(NamedTuple):
-    """For each inventory."""
+    """The tables that say how each inventory responds, and which species it feeds."""
 
     activity: Array
     response: Array  # (inventory, field of megan.Response)
@@ -47,7 +47,7 @@ class Sources(NamedTuple):
 
 
 class Releases(NamedTuple):
-    """How much the inventories give during an interval, and at which heights."""
+    """The amounts that the inventories give during an interval, and their heights."""
 
     rates: Array  # kg s-1 on (row, column); an inventory has a row for each step, or one for all
     first_row: Array
@@ -57,7 +57,7 @@ class Releases(NamedTuple):
 
 
 class Surface(NamedTuple):
-    """On (step, column), or with a single row."""
+    """The fields that emissions respond to, on (step, column) or with a single row."""
 
     temperature: Array  # K
     photons: Array  # µmol m-2 s-1
@@ -80,7 +80,10 @@ class Emission(Process):
     def __init__(
         self, setup: Setup, inventories: Sequence[tuple[str, str, InventoryEntry]]
     ) -> None:
-        """`inventories` are (compound, source, entry), in the order of the weather's rates."""
+        """Build the tables that lead from inventories to species.
+
+        `inventories` are (compound, source, entry), in the order of the weather's rates.
+        """
         super().__init__(setup)
         for compound, source, entry in inventories:
             if entry.activity in RESPONSES and compound not in RESPONSES[entry.activity]:
@@ -106,9 +109,12 @@ class Emission(Process):
             gain=np.concatenate([gain[species] for gain, species in zip(gains, fed)]),
         )
         self._has_plants = MEGAN in self._sources.activity
-        self._surface: tuple[str, ...] = ("T2M",) * (RADON in self._sources.activity)
-        self._surface = PLANT_NEEDS if self._has_plants else self._surface
-        self.needs = self._surface + ("edge_height",) * bool(self._spans)
+        self._surface: tuple[str, ...] = ()
+        if self._has_plants:
+            self._surface = PLANT_NEEDS
+        elif RADON in self._sources.activity:
+            self._surface = ("T2M",)
+        self.needs = (*self._surface, "edge_height") if self._spans else self._surface
         labels = [f"{compound}.{source}" for compound, source, _ in inventories]
         title = "emitted, in the compound's own basis"
         self.breakdowns = {
@@ -125,15 +131,15 @@ class Emission(Process):
 
     def _releases(self, weather: Fields) -> Releases:
         setup, rates = self.setup, weather["emission_rates"]
-        own = weather["emission_profiles"]  # of the inventories whose files have heights
-        count = 1 + len(self._spans) + len(own)
+        from_files = weather["emission_profiles"]  # of the inventories whose files have heights
+        count = 1 + len(self._spans) + len(from_files)
         profiles = aligned_zeros((count, setup.levels, setup.columns), setup.dtype)
         profiles[0, 0] = 1
         for profile, (bottom, top) in zip(profiles[1:], self._spans):
             below = np.clip((weather["edge_height"] - bottom) / max(top - bottom, 1e-3), 0, 1)
             profile[:] = np.diff(below, axis=0)
         profile_of = self._span_of.copy()
-        for number, (inventory, shares) in enumerate(own.items(), 1 + len(self._spans)):
+        for number, (inventory, shares) in enumerate(from_files.items(), 1 + len(self._spans)):
             profile_of[inventory], profiles[number] = number, shares
         reach = (profiles.any(axis=2) * np.arange(1, setup.levels + 1)).max(axis=1)
         rows = setup.cast(np.concatenate(rates))

@@ -80,7 +80,7 @@ RESPONSES = {
 
 
 def photons_above_the_air(day_of_year: int) -> float:
-    """µmol m-2 s-1, for an overhead sun."""
+    """The flux of photons from an overhead sun at the top of the air, in µmol m-2 s-1."""
     return 3000 + 99 * math.cos(2 * math.pi * (day_of_year - 10) / 365)
 
 
@@ -95,7 +95,7 @@ def optimum_factor(temperature: Vec, mean_temperature: Vec, c1: float) -> Vec:
 
 @inlined
 def light_factor(photons: Vec, mean_photons: Vec, cos_zenith: Vec, above: float) -> Vec:
-    """For photon fluxes in µmol m-2 s-1; `above` is `photons_above_the_air`."""
+    """The response to light, for fluxes in µmol m-2 s-1. `above` is `photons_above_the_air`."""
     phi = minimum(photons / (cos_zenith * above), 1.0)
     factor = cos_zenith * phi * (2.46 * (1 + 0.0005 * (mean_photons - 400)) - 0.9 * phi)
     return where(cos_zenith > 0.0, maximum(factor, 0.0), 0.0)

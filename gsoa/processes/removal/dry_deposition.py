@@ -90,7 +90,10 @@ WATER_MOBILITY = _mobility(WATER_G_PER_MOL)
 
 
 class DepositionVelocities:
-    """m s-1 on (class, column). Like species share a class, and class 0 stays aloft."""
+    """The velocities of dry deposition, in m s-1 on (class, column).
+
+    Like species share a class, and class 0 stays aloft.
+    """
 
     needs = (
         *("T2M", "USTAR", "HFLUX", "SWGDN", "cos_zenith", "PS", "density", "height", "Z0M"),
@@ -125,7 +128,7 @@ class DepositionVelocities:
         return Surface(*(self.setup.cast(values) for values in (stepwise, maps, land)))
 
     def on_tile(self, surface: Surface) -> Call:
-        """What brings a tile's `values` up to date."""
+        """Make the call that brings a tile's `values` up to date."""
         return _velocities(*surface, self._gases, self._particles, self.law, self.values)
 
     def update(self, surface: Surface, number: int) -> Array:
@@ -135,7 +138,10 @@ class DepositionVelocities:
 
 @inlined
 def _aerodynamic(friction: Vec, per_length: Vec, height: Vec, roughness: Vec) -> Vec:
-    """s m-1, from Monin-Obukhov similarity. `per_length` is one over Obukhov's length."""
+    """The aerodynamic resistance in s m-1, from Monin-Obukhov similarity.
+
+    `per_length` is one over Obukhov's length.
+    """
     top, bottom = height * per_length, roughness * per_length
     y, y0 = sqrt(1.0 - 15.0 * minimum(top, 0.0)), sqrt(1.0 - 15.0 * minimum(bottom, 0.0))
     ratio = (y0 + 1.0) / (y + 1.0)
@@ -166,7 +172,7 @@ def _chilled(resistance: Vec, cold: Vec) -> Vec:
 def _surface_conductance(
     kind: int, gas: Array, opening: Vec, lai: Vec, cold: Vec, convection: Vec
 ) -> Vec:
-    """m s-1: stomata, cuticles, the ground and the lower canopy side by side."""
+    """The conductance in m s-1 of stomata, cuticles, ground and lower canopy side by side."""
     r, solubility, reactivity = RESISTANCES[kind], 1e-5 * gas[0], gas[1]
     ground = solubility / _chilled(r[3], cold) + reactivity / _chilled(r[4], cold)
     total = ground / (1.0 + r[2] * ground)
@@ -190,7 +196,10 @@ def _collection(
     viscosity: Vec,
     log_schmidt: Vec,
 ) -> Vec:
-    """m s-1: Brownian diffusion, impaction and interception, less what bounces off."""
+    """The velocity in m s-1 at which a surface collects particles.
+
+    They arrive by Brownian diffusion, impaction and interception, and some bounce off.
+    """
     alpha, gamma, radius, wet = COLLECTORS[kind]
     if radius:
         stokes = settling * friction / (GRAVITY * radius)

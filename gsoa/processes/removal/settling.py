@@ -49,14 +49,16 @@ class Settling(Process):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        own = particle_sizes(setup)
-        self._sizes = [size for size in dict.fromkeys(own) if size]
+        size_of_species = particle_sizes(setup)
+        self._sizes = [size for size in dict.fromkeys(size_of_species) if size]
         self.settings = (self._sizes,)
-        members = [[n for n, other in enumerate(own) if other == size] for size in self._sizes]
+        members = [
+            [n for n, other in enumerate(size_of_species) if other == size] for size in self._sizes
+        ]
         self._members = starts(members), places(n for group in members for n in group)
 
     def prepare(self, weather: Fields) -> Array:
-        """(size, level, column): the share of a layer's particles that leave it in a step."""
+        """Find the share of particles that leave a layer in a step, on (size, level, column)."""
         setup, sizes = self.setup, np.array(self._sizes)
         shares = aligned_zeros((len(sizes), setup.levels, setup.columns), setup.dtype)
         _fill_shares(shares, sizes, setup.step_s, *doubles(weather, self.needs))
@@ -89,14 +91,14 @@ def _fill_shares(
 
 @task_kernel
 def _settle(task: Task, tiles: Tiles, shares: Array, first_member: Array, members: Array) -> None:
-    """From the ground up, so that nothing falls through two layers in a step."""
+    """Let a tile's particles fall, from the ground up, so that none falls two layers in a step."""
     q, air, first = tile_of(task, tiles)
     for level in range(1, len(air)):
         dilution = row(air, level) / row(air, level - 1)
         for size in range(len(shares)):
             share = cells(shares[size], level, first)
             for n in range(first_member[size], first_member[size + 1]):
-                own = row(q[level], members[n])
-                leaving = own * share
-                set_row(q[level], members[n], own - leaving)
+                mixing_ratio = row(q[level], members[n])
+                leaving = mixing_ratio * share
+                set_row(q[level], members[n], mixing_ratio - leaving)
                 add_to_row(q[level - 1], members[n], leaving * dilution)

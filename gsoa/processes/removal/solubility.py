@@ -39,21 +39,23 @@ def _solubility(tracer: Tracer) -> tuple[float, ...]:
 
 
 def solubilities(tracers: Iterable[Tracer]) -> Solubilities:
-    own = [_solubility(tracer) for tracer in tracers]
-    gases, particles = ([kind for kind in dict.fromkeys(own) if len(kind) == n] for n in (3, 1))
+    of_species = [_solubility(tracer) for tracer in tracers]
+    gases, particles = (
+        [kind for kind in dict.fromkeys(of_species) if len(kind) == n] for n in (3, 1)
+    )
     henry, slope, retention = np.array(gases, float).reshape(-1, 3).T.copy()
     return Solubilities(
         henry,
         slope,
         retention,
         np.array(particles, float).ravel(),
-        places(n for n, kind in enumerate(own) if kind),
-        places([*gases, *particles].index(kind) for kind in own if kind),
+        places(n for n, kind in enumerate(of_species) if kind),
+        places([*gases, *particles].index(kind) for kind in of_species if kind),
     )
 
 
 def empty_shares(kinds: Solubilities, tops: Array, setup: Setup) -> Array:
-    """On (class, level, column), up to the highest of the tiles' `tops`."""
+    """Make an array for shares on (class, level, column), up to the highest of the `tops`."""
     count = len(kinds.henry) + len(kinds.efficiency)
     return aligned_zeros((count, int(tops.max()) + 1, setup.columns), setup.dtype)
 
@@ -86,7 +88,7 @@ def fall(supply: Vec, evaporated: Vec) -> tuple[Vec, Vec]:
 
 
 def highest_level(values: Array, least: float, setup: Setup) -> Array:
-    """For each tile, the highest level at which any of `values` exceeds `least`, or -1."""
+    """Find each tile's highest level at which any of `values` exceeds `least`, or else -1."""
     return _highest_level(np.ascontiguousarray(values, np.float64), least, setup.tile_count)
 
 
@@ -103,5 +105,5 @@ def _highest_level(values: Array, least: float, tiles: int) -> Array:
 
 
 def doubles(weather: Fields, names: Iterable[str]) -> tuple[Array, ...]:
-    """Fields as the kernels that prepare the scavenging take them."""
+    """Fetch fields in the form that the kernels which prepare the scavenging take."""
     return tuple(np.require(weather[name], np.float64, ["C", "W"]) for name in names)

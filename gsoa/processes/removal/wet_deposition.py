@@ -42,7 +42,7 @@ RENEWAL_S = 1800.0
 
 
 class Washout(NamedTuple):
-    """Particles are lost at `rate` p^`power` per hour, where p mm fall in an hour."""
+    """A law of washout: particles are lost at `rate` p^`power` per hour, where p is in mm/h."""
 
     rain_rate: float
     rain_power: float
@@ -91,7 +91,7 @@ class WetDeposition(Process):
 
 @inlined
 def _swept_share(law: Washout, depth: Vec, temperature: Vec) -> Vec:
-    """Of the particles under `depth` m of rain or snow, which falls between two mixings."""
+    """The share of particles swept out by `depth` m of rain or snow between two mixings."""
     hours, is_snow = RENEWAL_S / 3600, temperature < ALL_LIQUID_K
     log_mm_per_hour = log(maximum(depth * (1e3 / hours), 1e-30))
     power = where(is_snow, law.snow_power * log_mm_per_hour, law.rain_power * log_mm_per_hour)
@@ -159,10 +159,10 @@ def _scavenge(
             prefetch(rain.scavenged, (n, level, first + width(q)))
         for n in range(len(kinds.species)):
             species = kinds.species[n]
-            own = row(q[level], species)
+            mixing_ratio = row(q[level], species)
             share = load(rain.scavenged, (kinds.classes[n], level, first))
-            carried = row(falling, species) + own * share * mass
-            set_row(q[level], species, (own - own * share) + carried * returned)
+            carried = row(falling, species) + mixing_ratio * share * mass
+            set_row(q[level], species, (mixing_ratio - mixing_ratio * share) + carried * returned)
             set_row(falling, species, carried * kept)
     for species in kinds.species:
         book(lost, species, first, row(falling, species))

@@ -36,7 +36,7 @@ class Schedule(NamedTuple):
 
 
 def schedule(fluxes: AirFluxes, steps: int = 1) -> Schedule:
-    """As few sub-steps as keep every cell from emptying in `steps` steps, or in fewer.
+    """Choose as few sub-steps as keep every cell from emptying in `steps` steps, or in fewer.
 
     Speed alone calls for none here.
     """
@@ -84,7 +84,7 @@ class Advection(Process):
         return schedule(weather["air_fluxes"], self.setup.wind_steps)
 
     def across(self, state: State, prepared: Schedule, steps: int) -> None:
-        """All but the last vertical sweep, which begins the pass through the columns."""
+        """Make every sweep but the last vertical one, which begins the pass through the columns."""
         (fluxes, repeats, cycles), setup = prepared, self.setup
         horizontal = fluxes.eastward, fluxes.northward, steps / repeats, cycles, *self._edges[:UP]
         q, air = state.q.reshape(-1, setup.slots), state.air.reshape(self._shape)
@@ -107,7 +107,10 @@ class Advection(Process):
         return [advect_vertically(setup.tiles, state.q, state.air, *flow, *work)]
 
     def on_tile(self, state: State, prepared: Schedule) -> list[Call]:
-        """The burdens are booked in every step, since the ledger sets them against each step's."""
+        """Book the burdens that the winds have left.
+
+        The burdens are booked in every step, since the ledger sets them against each step's.
+        """
         return [book_burdens(self.setup.tiles, self.setup.species, self._burdens)]
 
 
@@ -143,7 +146,7 @@ def _advect_level(
     north_edges: Array,
     workspace: Workspace,
 ) -> None:
-    """Both horizontal sweeps of one level, so that the second finds it in the cache."""
+    """Make both horizontal sweeps of one level, so that the second finds it in the cache."""
     (levels, rows, lons), level, work = air.shape, task.number, _own(workspace, task.thread)
     share, ring = steps / cycles[level], lons * levels
     for sweep in range(2 * cycles[level]):

@@ -40,7 +40,11 @@ class BoundaryLayer(Process):
         super().__init__(setup)
         self.mixing, self.deposition = mixing, deposition
         self.velocities = DepositionVelocities(setup)
-        self.needs = ("density", *MIXING_NEEDS * mixing, *self.velocities.needs * deposition)
+        self.needs = ("density",)
+        if mixing:
+            self.needs += MIXING_NEEDS
+        if deposition:
+            self.needs += self.velocities.needs
         self.settings = mixing, deposition, setup.removal.dry_scale, self.velocities.law
         self._classes = places(self.velocities.class_of[: setup.species])
         self._weights = setup.scratch(2, setup.levels)
@@ -78,7 +82,10 @@ def _cube_root(x: Vec) -> Vec:
 
 @inlined
 def mixed_layer_velocity(depth: Vec, friction: Vec, buoyancy: Vec) -> Vec:
-    """m s-1: the velocity scale over the Prandtl number, for a buoyancy flux in m2 s-3 above 0."""
+    """The mixed layer's velocity scale over the Prandtl number, in m s-1.
+
+    The flux of buoyancy is in m2 s-3, and above 0.
+    """
     shear = _cube_root(1 + 1.5 * VON_KARMAN * buoyancy * depth / (friction * friction * friction))
     thermals = _cube_root(buoyancy * depth)
     prandtl = 1 / sqrt(shear) + 0.72 * VON_KARMAN * thermals / (friction * shear)
@@ -87,7 +94,7 @@ def mixed_layer_velocity(depth: Vec, friction: Vec, buoyancy: Vec) -> Vec:
 
 @inlined
 def diffusivity(height: Vec, depth: Vec, friction: Vec, buoyancy: Vec, mixed: Vec) -> Vec:
-    """m2 s-1, by the profile of Holtslag and Boville (1993)."""
+    """The eddy diffusivity in m2 s-1, by the profile of Holtslag and Boville (1993)."""
     zeta = -VON_KARMAN * buoyancy * height / (friction * friction * friction)
     stable = friction / where(zeta > 1.0, 5 + zeta, 1 + 5 * zeta)
     near_ground = friction * sqrt(1 - 15 * minimum(zeta, 0.0))
@@ -132,10 +139,10 @@ def _mix(
     per_velocity = cells(conductance, 0, first) / reach
     for species in range(len(classes)):
         if classes[species]:
-            own = row(q[0], species)
+            at_the_ground = row(q[0], species)
             lost = lost_share(load(velocities, (classes[species], first)) * per_velocity)
-            book(deposited, species, first, own * lost * reach)
-            set_row(q[0], species, own * (1.0 - lost))
+            book(deposited, species, first, at_the_ground * lost * reach)
+            set_row(q[0], species, at_the_ground * (1.0 - lost))
     for level in range(1, top + 1):
         _relax(q[level], q[level - 1], row(from_below, level), len(classes))
 
@@ -143,5 +150,5 @@ def _mix(
 @inlined
 def _relax(layer: Array, neighbour: Array, weight: Vec, count: int) -> None:
     for species in range(count):
-        own = row(layer, species)
-        set_row(layer, species, own + weight * (row(neighbour, species) - own))
+        mixing_ratio = row(layer, species)
+        set_row(layer, species, mixing_ratio + weight * (row(neighbour, species) - mixing_ratio))

@@ -52,7 +52,7 @@ class Convection(Process):
         self._class_of = np.full(setup.species, -1)
         self._class_of[self._kinds.species] = self._kinds.classes
         self._rains = len(self._kinds.species) > 0
-        wet = (*RAIN_NEEDS, "land") * self._rains
+        wet = (*RAIN_NEEDS, "land") if self._rains else ()
         self.needs = ("updraft", "updraft_detrainment", "shallow_plume", *wet)
         self.settings = [values.tolist() for values in self._kinds], setup.removal.wet_scale
         self._scratch = setup.scratch(setup.levels, 7), setup.scratch(setup.levels)
@@ -138,7 +138,10 @@ def _convect(
     all_taken: Array,
     lost: Array,
 ) -> None:
-    """Each column takes as many sub-steps as it needs, and rests while its neighbours go on."""
+    """Take one tile through a step of convection.
+
+    Each column takes as many sub-steps as it needs, and rests while its neighbours go on.
+    """
     q, air, first = tile_of(task, tiles)
     top, weights, taken = plumes.top[task.number], all_weights[task.thread], all_taken[task.thread]
     strength = cells(plumes.strength, task.step % len(plumes.strength), first)
@@ -165,18 +168,18 @@ def _convect(
 def _weigh(plumes: Plumes, first: int, top: int, air: Array, share: Vec, weights: Array) -> None:
     """The weights of a sub-step that moves a `share` of the flows."""
     for level in range(top + 1):
-        own, per_air = weights[level], 1.0 / row(air, level)
+        weight, per_air = weights[level], 1.0 / row(air, level)
         below = share * load(plumes.rising, (level, first))
         above = share * load(plumes.rising, (level + 1, first))
         plume = maximum(below + share * load(plumes.entrained, (level, first)), above)
-        set_row(own, FROM_BELOW, where(plume > 0.0, below / plume, 0.0))
-        set_row(own, SUBSIDED, above * per_air)
-        set_row(own, DETRAINED, (plume - above) * per_air)
-        set_row(own, LIFTED, below)
+        set_row(weight, FROM_BELOW, where(plume > 0.0, below / plume, 0.0))
+        set_row(weight, SUBSIDED, above * per_air)
+        set_row(weight, DETRAINED, (plume - above) * per_air)
+        set_row(weight, LIFTED, below)
         if len(plumes.scavenged):
             released = cells(plumes.released, level, first)
-            set_row(own, RETURNED, released * per_air)
-            set_row(own, KEPT, 1.0 - released)
+            set_row(weight, RETURNED, released * per_air)
+            set_row(weight, KEPT, 1.0 - released)
             for n in range(len(plumes.scavenged)):
                 prefetch(plumes.scavenged, (n, level, first + width(air)))
 
@@ -185,8 +188,8 @@ def _weigh(plumes: Plumes, first: int, top: int, air: Array, share: Vec, weights
 def _rise(
     q: Array, species: int, top: int, weights: Array, shares: Array | None, first: int, taken: Array
 ) -> None:
-    """One sub-step of a species. What rain takes from the plume at each level goes to `taken`."""
-    plume, own = splat(q, 0.0), row(q[0], species)
+    """Lift a species for one sub-step. What rain takes from the plume goes to `taken`."""
+    plume, here = splat(q, 0.0), row(q[0], species)
     for level in range(top + 1):
         weight = weights[level]
         from_below = surviving = row(weight, FROM_BELOW)
@@ -194,16 +197,16 @@ def _rise(
             share = load(shares, (level, first))
             set_row(taken, level, row(weight, LIFTED) * share * plume)
             surviving = from_below - from_below * share
-        plume = surviving * plume + (own - from_below * own)
+        plume = surviving * plume + (here - from_below * here)
         above = row(q[min(level + 1, top)], species)
-        change = row(weight, SUBSIDED) * (above - own) + row(weight, DETRAINED) * (plume - own)
-        set_row(q[level], species, own + change)
-        own = above
+        change = row(weight, SUBSIDED) * (above - here) + row(weight, DETRAINED) * (plume - here)
+        set_row(q[level], species, here + change)
+        here = above
 
 
 @inlined
 def _rain_out(q: Array, species: int, top: int, weights: Array, taken: Array) -> Vec:
-    """What reaches the ground."""
+    """Let what the rain has taken fall, and return the part that reaches the ground."""
     falling = splat(q, 0.0)
     for level in range(top, -1, -1):
         falling += row(taken, level)

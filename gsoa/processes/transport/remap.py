@@ -33,7 +33,7 @@ Stencil = tuple[Vec, Vec, Vec, Vec, Vec, Vec]
 
 
 class Workspace(NamedTuple):
-    """One thread's arrays."""
+    """The working arrays of one thread."""
 
     air: Array  # kg in each cell of the line
     flux: Array  # kg through each face
@@ -44,7 +44,7 @@ class Workspace(NamedTuple):
 
 
 def edge_weights(sizes: Array, reach: int) -> Array:
-    """(face, 6): the weights of three cells on either side in the value at each face.
+    """The weights of three cells on either side in the value at each face, on (face, 6).
 
     They differentiate the polynomial through the cumulative mass of `reach` cells on either side,
     which is of order 2 x reach on uneven cells too. Near an end, fewer cells take part.
@@ -52,8 +52,8 @@ def edge_weights(sizes: Array, reach: int) -> Array:
     count, edges = len(sizes), np.concatenate([[0], np.cumsum(sizes)])
     weights = np.zeros((count + 1, 6))
     for face in range(1, count):
-        own = max(min(reach, face, count - face), 2)
-        first, last = max(face - own, 0), min(face + own, count)
+        half_width = max(min(reach, face, count - face), 2)
+        first, last = max(face - half_width, 0), min(face + half_width, count)
         position = (edges[first : last + 1] - edges[face]) / sizes[face]
         powers = np.arange(1, last - first + 1)[:, None]
         means = np.diff(position**powers) / (powers * np.diff(position))
@@ -99,8 +99,8 @@ def trace(work: Workspace, count: int) -> int:
             if x1 > x0:
                 source = _wrapped(cell, count)
                 places[piece, 0], places[piece, 1] = source, target
-                own = piece_weights(x0, x1, (x1 - x0) * air[source] * per_air)
-                weights[piece, 0], weights[piece, 1], weights[piece, 2] = own
+                of_piece = piece_weights(x0, x1, (x1 - x0) * air[source] * per_air)
+                weights[piece, 0], weights[piece, 1], weights[piece, 2] = of_piece
                 weights[piece, 3] = adds
                 piece, adds = piece + np.uint64(1), 1.0
             if cell >= last:
@@ -142,7 +142,10 @@ def _next_stencil(near: Stencil, new: Vec) -> Stencil:
 
 @inlined
 def parabola_of(lower: Vec, mean: Vec, upper: Vec) -> tuple[Vec, Vec, Vec]:
-    """An edge is drawn in until the parabola has no extremum inside the cell."""
+    """Fit a cell's parabola to its mean and its edges.
+
+    An edge is drawn in until the parabola has no extremum inside the cell.
+    """
     triple = 3.0 * mean
     left = between(lower, mean, triple - 2.0 * upper)
     right = between(upper, mean, triple - 2.0 * lower)
@@ -151,9 +154,10 @@ def parabola_of(lower: Vec, mean: Vec, upper: Vec) -> tuple[Vec, Vec, Vec]:
 
 @inlined
 def piece_weights(x0: Vec, x1: Vec, size: Vec) -> tuple[Vec, Vec, Vec]:
-    """Of a parabola's coefficients, in the piece between two shares of the way through its cell.
+    """The weights of a parabola's coefficients in a piece of its cell.
 
-    `size` is the piece's air, over three times that of the cell where it ends up.
+    The piece lies between the shares `x0` and `x1` of the way through the cell. `size` is the
+    piece's air, over three times that of the cell where it ends up.
     """
     u0, u1 = 1.0 - x0, 1.0 - x1
     return (
@@ -219,7 +223,7 @@ def remap_to_neighbours(
     edges: Array,
     splits: Array,
 ) -> None:
-    """As `remap`, in one pass, for a line that `split` has cut."""
+    """Do the work of `remap` in one pass, for a line that `split` has cut."""
     final = first + (count - 1) * stride
     for slot in range(0, q.shape[1], width(q)):
         near = _first_stencil(q, first, final, stride, slot)

@@ -41,13 +41,13 @@ def _rescale(
     q, air, first = tile_of(task, tiles)
     for level in range(len(air)):
         for n in range(len(species)):
-            own, total = tags[first_tag[n] : first_tag[n + 1]], row(q[level], species[n])
+            its_tags, total = tags[first_tag[n] : first_tag[n + 1]], row(q[level], species[n])
             tagged = splat(q, 0.0)
-            for tag in own:
+            for tag in its_tags:
                 tagged += row(q[level], tag)
             ratio = where(tagged > 0.0, total / tagged, 0.0)
-            even = where(tagged > 0.0, 0.0, total / len(own))
-            for tag in own:
+            even = where(tagged > 0.0, 0.0, total / len(its_tags))
+            for tag in its_tags:
                 before = row(q[level], tag)
                 after = before * ratio + even
                 set_row(q[level], tag, after)

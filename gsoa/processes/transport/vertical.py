@@ -96,13 +96,17 @@ def _cut(air: Array, flux: Array, pieces: Array) -> None:
         gain = row(flux, level) - row(flux, level + 1)
         set_row(pieces[level], PER_NEW_AIR, 1.0 / (3.0 * (row(air, level) + gain)))
     for level in range(len(air)):
-        mass, own = row(air, level), pieces[level]
+        mass, of_level = row(air, level), pieces[level]
         sinks, rises = maximum(0.0 - row(flux, level), 0.0), maximum(row(flux, level + 1), 0.0)
         stays, per_mass = maximum(mass - sinks - rises, 0.0), 1.0 / mass
         x0, x1 = minimum(sinks * per_mass, 1.0), maximum(1.0 - rises * per_mass, 0.0)
-        _set_piece(own, SINKS, nothing, x0, sinks * row(pieces[max(level - 1, 0)], PER_NEW_AIR))
-        _set_piece(own, STAYS, x0, x1, stays * row(own, PER_NEW_AIR))
-        _set_piece(own, RISES, x1, whole, rises * row(pieces[min(level + 1, top)], PER_NEW_AIR))
+        _set_piece(
+            of_level, SINKS, nothing, x0, sinks * row(pieces[max(level - 1, 0)], PER_NEW_AIR)
+        )
+        _set_piece(of_level, STAYS, x0, x1, stays * row(of_level, PER_NEW_AIR))
+        _set_piece(
+            of_level, RISES, x1, whole, rises * row(pieces[min(level + 1, top)], PER_NEW_AIR)
+        )
         set_row(air, level, mass + row(flux, level) - row(flux, level + 1))
 
 
@@ -122,20 +126,22 @@ def _with_piece(total: Vec, weights: Array, piece: int, parabola: tuple[Vec, Vec
 
 @inlined
 def _remap(q: Array, species: int, edges: Array, pieces: Array) -> None:
-    """`edges` are those of `remap.edge_weights`, with a reach of two layers."""
+    """Move one species between layers. `edges` are `remap.edge_weights` with a reach of two."""
     top = len(q) - 1
-    own, above = row(q[0], species), row(q[min(1, top)], species)
-    next_above, below, lower = row(q[min(2, top)], species), own, own
+    here, above = row(q[0], species), row(q[min(1, top)], species)
+    next_above, below, lower = row(q[min(2, top)], species), here, here
     waiting = arriving = nothing = splat(q, 0.0)
     for level in range(len(q)):
         weights = edges[level + 1]
-        upper = weights[1] * below + weights[2] * own + weights[3] * above + weights[4] * next_above
-        upper = between(upper, own, above)
-        parabola, split = parabola_of(lower, own, upper), pieces[level]
+        upper = (
+            weights[1] * below + weights[2] * here + weights[3] * above + weights[4] * next_above
+        )
+        upper = between(upper, here, above)
+        parabola, split = parabola_of(lower, here, upper), pieces[level]
         if level:
             set_row(q[level - 1], species, _with_piece(waiting, split, SINKS, parabola))
         waiting = _with_piece(arriving, split, STAYS, parabola)
         arriving = _with_piece(nothing, split, RISES, parabola)
-        below, own, above = own, above, next_above
+        below, here, above = here, above, next_above
         lower, next_above = upper, row(q[min(level + 3, top)], species)
     set_row(q[top], species, waiting)

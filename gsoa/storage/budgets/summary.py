@@ -44,7 +44,7 @@ def known(value: float) -> float | None:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Summary(ABC):
-    """What the two kinds of run have in common."""
+    """The figures that the summaries of global runs and box runs have in common."""
 
     mechanism: str
     figures: xr.Dataset  # each on (row), with its units; NaN where it is not known
@@ -72,7 +72,7 @@ class Summary(ABC):
         return [name for name in self.quantities if name != "closure" or row not in self.groups]
 
     def column(self, quantity: str) -> dict[str, float]:
-        """One figure of every row."""
+        """Look up one figure for every row."""
         return dict(zip(self.rows, self.figures[quantity].to_numpy().tolist()))
 
     def figure(self, row: str, quantity: str) -> float:

@@ -61,7 +61,7 @@ def sources(terms: Terms, particle: Array) -> Array:
 
 
 def net_production(terms: Terms, particle: Array) -> Array:
-    """All gains less all losses within the air."""
+    """Add up all gains less all losses within the air."""
     chemistry = terms["production"] - terms["chemical_loss"]
     transfer = np.where(particle, 1, -1) * (terms["condensation"] - terms["evaporation"])
     aging = terms["aging_gain"] - terms["aging_loss"]

@@ -32,7 +32,7 @@ MAP_TITLES = {
 
 
 def composition(mechanism: Mechanism) -> Variables:
-    """What the species are, so that a file can be read without its mechanism."""
+    """Describe the species, so that a file can be read without its mechanism."""
     tracers, groups = mechanism.tracers.values(), mechanism.groups
     described = {
         "species": labels("species", mechanism.species, "species"),
@@ -59,7 +59,7 @@ def write_budget(
     breakdowns: Mapping[str, Breakdown],
     attrs: Mapping[str, Any],
 ) -> None:
-    """`months` holds kg on (month, species), and on (month, label) for each breakdown."""
+    """Write `budget.nc`. `months` holds kg on (month, species), or a breakdown's (month, label)."""
     amounts = dict(months) | {"residual": residual(months, mechanism.is_particle)}
     variables = period_axis(periods) | composition(mechanism)
 
@@ -85,7 +85,7 @@ def write_budget_maps(
     maps: Mapping[str, Array],
     attrs: Mapping[str, Any],
 ) -> None:
-    """`maps` hold kg on (species, column). A term that is zero throughout is left out."""
+    """Write a month's maps, in kg on (species, column). A term that is all zero is left out."""
     variables = period_axis([period]) | horizontal_axes(cells)
     variables["species"] = labels("species", species, "species")
     for name in sorted(maps):

@@ -29,12 +29,12 @@ def remaining_ranges(constraint: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax, (6.4, 1.4 + 0.3 * len(rows)))
     ax.barh(rows, 1, 0.6, color="0.9", label="ensemble")
     for row in rows:
-        own = constraint.isel(parameter=row)
-        span = Range(**{key: own[key].item() for key in ("low", "high", "spacing")})
-        low, _, high = span.position_of(own["posterior"].to_numpy())
-        ax.barh(row, high - low, 0.6, low, color=PALETTE[1], label="5 to 95 %" * (row == 0))
-        best = span.position_of(own["best"].item())
-        ax.plot(best, row, "o", color=RISE, markersize=5, label="best estimate" * (row == 0))
+        parameter = constraint.isel(parameter=row)
+        span = Range(**{key: parameter[key].item() for key in ("low", "high", "spacing")})
+        low, _, high = span.position_of(parameter["posterior"].to_numpy())
+        ax.barh(row, high - low, 0.6, low, color=PALETTE[1], label="" if row else "5 to 95 %")
+        best = span.position_of(parameter["best"].item())
+        ax.plot(best, row, "o", color=RISE, markersize=5, label="" if row else "best estimate")
         for place, value, side in ((-0.015, span.low, "right"), (1.015, span.high, "left")):
             ax.text(place, row, f"{value:.3g}", ha=side, va="center", fontsize="x-small")
     ax.set_yticks(rows, labels(constraint), fontsize="small")
@@ -64,10 +64,10 @@ def left_out_scatter(constraint: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     high = 1.5 * both.max()
     limits = np.array([max(both[both > 0].min() / 1.5, high / 10**DECADES), high])
     for number, name in enumerate(constraint["table"].to_numpy()):
-        own = (constraint["block_table"] == name).to_numpy()
-        text = plain(f"{name} ({constraint['units'].to_numpy()[own][0]})")
+        in_table = (constraint["block_table"] == name).to_numpy()
+        text = plain(f"{name} ({constraint['units'].to_numpy()[in_table][0]})")
         shade = TABLE_COLOURS[number % len(TABLE_COLOURS)]
-        x, y = both[:, own].clip(limits[0])
+        x, y = both[:, in_table].clip(limits[0])
         ax.scatter(x, y, s=10, color=shade, alpha=0.7, linewidths=0, label=f" {text}")
     for ratio, style in ((1, "-"), (2, ":"), (0.5, ":")):
         ax.plot(limits, ratio * limits, style, color="0.2", linewidth=0.8)
