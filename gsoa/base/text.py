@@ -32,12 +32,30 @@ TYPING_HINTS = (
 )
 
 
-def read_text(path: Path, max_bytes: int, legacy_encoding: str | None = None) -> str:
-    """The text of a file with plain line ends, decoded as its first bytes show.
+def read_text(path: Path, max_bytes: int) -> str:
+    """Read a file with plain line ends, decoded as its first bytes show.
 
-    Bytes that are no UTF-8 are read in `legacy_encoding`. Without one they become U+FFFD, for
-    the caller to refuse wherever they would matter.
+    Bytes that do not decode become U+FFFD, for the caller to refuse wherever they would matter.
     """
+    raw = _read_bytes(path, max_bytes)
+    return _plain_text(path, raw.decode(_marked_encoding(raw), errors="replace"))
+
+
+def read_text_of_any_encoding(path: Path, max_bytes: int) -> tuple[str, bool]:
+    """Read a file that may be in an old code page. Returns its text, and whether it is Unicode.
+
+    A file does not say which code page it is in, so Windows-1252 stands for them all.
+    """
+    raw = _read_bytes(path, max_bytes)
+    encoding = _marked_encoding(raw)
+    try:
+        return _plain_text(path, raw.decode(encoding)), True
+    except UnicodeDecodeError:
+        fallback = "cp1252" if encoding == "utf-8" else encoding
+        return _plain_text(path, raw.decode(fallback, errors="replace")), False
+
+
+def _read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             raw = file.read(max_bytes + 1)
@@ -48,19 +66,18 @@ def read_text(path: Path, max_bytes: int, legacy_encoding: str | None = None) ->
             f"{path} is larger than the limit of {max_bytes // 10**6} MB for such a file. "
             "Check that it is the right file, or split it."
         )
-    encoding = _marked_encoding(raw)
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError:
-        fallback = legacy_encoding if encoding == "utf-8" else None
-        text = raw.decode(fallback or encoding, errors="replace")
+    return raw
+
+
+def _plain_text(path: Path, text: str) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path} is not a text file. Save it as plain text in UTF-8.")
-    return re.sub(r"\r+\n|\r", "\n", text)
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
 def _marked_encoding(raw: bytes) -> str:
+    """Tell the encoding by a byte-order mark, or by the zero bytes of UTF-16 without one."""
     for mark, encoding in BYTE_ORDER_MARKS:
         if raw.startswith(mark):
             return encoding
@@ -95,6 +112,7 @@ def _parse(text: str) -> dict[str, Any]:
 
 
 def _hint(text: str, message: str) -> str:
+    """Quote the line that TOML's parser refused, and say what was probably mistyped."""
     position = re.search(r"line (\d+)", message)
     line = text.rstrip().split("\n")[-1] if not position else text.split("\n")[int(position[1]) - 1]
     hints = [hint for pattern, hint in TYPING_HINTS if re.search(pattern, line)]

@@ -14,6 +14,11 @@ from gsoa.base.constants import AVOGADRO
 
 SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹µμ−·\xa0", "-0123456789uu-  ")
 CARBON_BASIS = re.compile(r"\b([kmunGT]?g|atoms?|molec|mol)[ _]?(\(C\)|C\b|of carbon|carbon)")
+STANDARD_VOLUME = re.compile(
+    r"(?:\b|(?<=g))s(?=m-?3)"  # ug sm-3
+    r"|\b(?:std\.?|standard) ?(?=m-?3)"  # ug std m-3
+    r"|[ ,]*\(?(?:\bat |@ ?)?\b(?:STP|std)\b\)?"  # ug/m3 at STP
+)
 WHOLE_ALIASES = {
     "(0 - 1)": "1",
     "0-1": "1",
@@ -61,6 +66,7 @@ class UnitError(ValueError):
 
 
 def normalised(units: str) -> str:
+    """Respell units as UDUNITS knows them."""
     text = " ".join(units.translate(SUPERSCRIPTS).split())
     if text.lower() in WHOLE_ALIASES:
         return WHOLE_ALIASES[text.lower()]
@@ -70,20 +76,20 @@ def normalised(units: str) -> str:
 
 
 def without_carbon(units: str) -> tuple[str, bool]:
-    """The units less their carbon basis, and whether they had one."""
+    """Return the units less their carbon basis, and whether they had one."""
     text, count = CARBON_BASIS.subn(r"\1", normalised(units.replace("atomsC", "atoms C")))
     return text, count > 0
 
 
 def without_standard_volume(units: str) -> tuple[str, bool]:
-    """The units with plain m3, and whether they were per m3 at 273.15 K and 1 atm."""
-    text = re.sub(r"\bsm(?=-?3)", "m", re.sub(r"\s*\b(at )?STP\b", "", normalised(units)))
-    return text, text != normalised(units)
+    """Return the units with plain m3, and whether they were per m3 at 273.15 K and 1 atm."""
+    text, count = STANDARD_VOLUME.subn("", normalised(units.replace("_", " ")))
+    return " ".join(re.sub(r"(?<=g)(?=m-3)", " ", text).split()), count > 0
 
 
 @cache
 def linear_map(units: str, expected: str) -> tuple[float, float] | None:
-    """(scale, offset) from `units` to `expected`, or None if they measure different things.
+    """Find the scale and offset from `units` to `expected`, or None if they measure other things.
 
     A molecule counts as the number 1, so `molec/cm3` and `cm-3` are the same.
     """
@@ -103,7 +109,7 @@ def linear_map(units: str, expected: str) -> tuple[float, float] | None:
 
 
 def factor(units: str, expected: str) -> float | None:
-    """The factor from `units` to `expected`, or None if there is none."""
+    """Find the factor from `units` to `expected`, or None if there is none."""
     mapping = linear_map(units, expected)
     return mapping[0] if mapping and mapping[1] == 0 else None
 
@@ -122,7 +128,7 @@ def _ratio_factor(units: str, base: str) -> float | None:
 
 
 def number_density_factor(units: str, g_per_mol: float | None) -> float | None:
-    """The factor to molecules per cm3 from a number, molar or mass concentration."""
+    """Find the factor to molecules per cm3 from a number, molar or mass concentration."""
     options = [("cm-3", 1.0), ("mol cm-3", AVOGADRO)]
     if g_per_mol:
         options.append(("g cm-3", AVOGADRO / g_per_mol))
@@ -133,7 +139,7 @@ def number_density_factor(units: str, g_per_mol: float | None) -> float | None:
 
 
 def split_quantity(text: str) -> tuple[float, str]:
-    """The number and the units of a text such as "42 kJ/mol"."""
+    """Split a text such as "42 kJ/mol" into its number and its units."""
     match = QUANTITY.fullmatch(text.replace("−", "-").replace("\xa0", " "))
     if not match or re.match(r"\d{3}\b", match[2]):
         raise UnitError(f'{text!r} is not a number with units; write it like "1.5 ug/m3"')
@@ -141,7 +147,7 @@ def split_quantity(text: str) -> tuple[float, str]:
 
 
 def quantity(value: object, expected: str) -> float:
-    """A text such as "42 kJ/mol" as a number of `expected` units."""
+    """Read a text such as "42 kJ/mol" as a number of `expected` units."""
     if not isinstance(value, str | int | float) or isinstance(value, bool):
         raise UnitError(f'a number with units is needed, as in "1 {expected}"')
     number, units = split_quantity(str(value))

@@ -1,7 +1,6 @@
 """What drives a box: constants and measured columns, in the model's units, at any time."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,32 +10,10 @@ from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.case.box import MAX_STEPS, Box, Signal
 from gsoa.tables.measurements import read_measurements
-from gsoa.tables.notation import clock_seconds
 from gsoa.tables.table import Column, Measurements
+from gsoa.tables.times import ELAPSED_NAMES, read_elapsed_hours
 
-TIME_UNITS = {
-    "h": 1.0,
-    "hr": 1.0,
-    "hour": 1.0,
-    "min": 1 / 60,
-    "minute": 1 / 60,
-    "s": 1 / 3600,
-    "sec": 1 / 3600,
-    "second": 1 / 3600,
-}
-TIME_NAMES = (
-    "hour",
-    "hours",
-    "minute",
-    "minutes",
-    "second",
-    "seconds",
-    "datetime",
-    "timestamp",
-    "time",
-    "date",
-    "UTC",
-)
+ROUNDING = 1e-9  # h
 Convert = Callable[[Array, str], Array | None]  # values and their units; None if they do not fit
 
 
@@ -44,70 +21,41 @@ class Signals:
     """Values at the edges and middles of the steps, in turn. The table is interpolated linearly."""
 
     def __init__(self, box: Box, names: Sequence[str] = ()) -> None:
-        """`names` are of columns that the table may have beside its times."""
+        """Read the box's table, which may have columns of these `names` beside its times."""
         self.box, self.notes = box, list[str]()
-        self.table = (
-            read_measurements(Path(box.table), [*TIME_NAMES, *names]) if box.table else None
-        )
-        if self.table is None and box.hours is None:
+        self.table: Measurements | None = None
+        if box.table:
+            self.table = read_measurements(Path(box.table), [*ELAPSED_NAMES, *names])
+            self._row_hours = _rising_hours(self.table, box.date_order)
+            first, hours = self._span_within_table()
+        elif box.hours is None:
             raise InputError("box.hours is missing. Add it, or a box.table.")
-        first = (
-            box.start_hour if box.start_hour is not None else self._rows[0] if self.table else 0.0
-        )
-        hours = box.hours or self._rows[-1] - first
-        if (
-            self.table
-            and not self._rows[0] - 1e-9 <= first < first + hours <= self._rows[-1] + 1e-9
-        ):
-            raise InputError(
-                f"{box.table} covers the hours {self._rows[0]:g} to {self._rows[-1]:g}, "
-                "and the case "
-                f"{first:g} to {first + hours:g}. Change box.start_hour or box.hours."
-            )
+        else:
+            first, hours = box.start_hour or 0.0, box.hours
         steps = int(np.ceil(hours * 60 / box.step_minutes - 1e-9))
         if steps > MAX_STEPS:
             raise InputError(f"The box would take over {MAX_STEPS} steps. Raise box.step_minutes.")
         self.hours = np.linspace(first, first + hours, 2 * steps + 1)
 
-    @cached_property
-    def _rows(self) -> Array:
-        """The hour of each row; for dates, counted from the midnight before the first."""
-        assert self.table is not None
-        table, column = self.table, self.table.require(TIME_NAMES)
-        clocks = [clock_seconds(cell) for cell in column.cells]
-        name = column.name.lower().rstrip("s")
-        units = column.units.lower() if len(column.units) == 1 else column.units.lower().rstrip("s")
-        if None not in clocks:
-            hours = np.array(clocks) / 3600
-        elif units in TIME_UNITS or name in TIME_UNITS:
-            hours = table.numbers(column) * TIME_UNITS.get(units, TIME_UNITS.get(name, 1.0))
-        elif all(
-            cell.replace(".", "", 1).isdigit() and len(cell.split(".")[0]) < 5
-            for cell in column.cells
-        ):
+    def _span_within_table(self) -> tuple[float, float]:
+        """Return the run's first hour and its length, which are the table's unless given."""
+        box, (earliest, latest) = self.box, self._row_hours[[0, -1]]
+        first = earliest if box.start_hour is None else box.start_hour
+        hours = box.hours or latest - first
+        if not earliest - ROUNDING <= first < first + hours <= latest + ROUNDING:
             raise InputError(
-                f"{table.path}: {column.name} has no unit. "
-                f"Head it '{column.name} (h)', (min) or (s)."
+                f"{box.table} covers the hours {earliest:g} to {latest:g}, and the case "
+                f"{first:g} to {first + hours:g}. Change box.start_hour or box.hours."
             )
-        else:
-            hours = self._dated(table, column)
-        if (day := table.find(["date"])) and day is not column and hours.max() <= 24:
-            hours += self._dated(table, day) // 24 * 24
-        for position in np.flatnonzero(~(np.diff(hours, prepend=-np.inf) > 0)):
-            table.refuse(
-                column, int(position), "times must rise from row to row. Sort or correct them"
-            )
-        return hours
-
-    def _dated(self, table: Measurements, column: Column) -> Array:
-        moments = [start for start, _ in table.spans(column, self.box.date_order)]
-        midnight = moments[0].replace(hour=0, minute=0, second=0, microsecond=0)
-        return np.array([(moment - midnight).total_seconds() / 3600 for moment in moments])
+        return first, hours
 
     def read(
         self, key: str, signal: Signal, names: Sequence[str], convert: Convert, expected: str
     ) -> Array | None:
-        """None if the signal names nothing and the table has no column among `names`."""
+        """Read a signal at each of `hours`, as the sum of its constant or its columns.
+
+        Returns None if the signal names nothing and the table has no column among `names`.
+        """
         if signal.value is not None:
             parts = [
                 (np.full(len(self.hours), signal.value), signal.units or "", f"{signal.value:g}")
@@ -120,8 +68,12 @@ class Signals:
             wanted = [self.table.require([name]) for name in signal.column or []]
             columns = wanted or list(filter(None, [self.table.find(names)]))
             parts = [
-                (self._column(self.table, c), signal.units or c.units, f"the column {c.name}")
-                for c in columns
+                (
+                    self._interpolated(self.table, column),
+                    signal.units or column.units,
+                    f"the column {column.name}",
+                )
+                for column in columns
             ]
         total = np.zeros(len(self.hours))
         for values, units, origin in parts:
@@ -138,26 +90,20 @@ class Signals:
                     f"{key}: {origin} falls below zero. Set such values to 0 or leave them empty."
                 )
             total += converted * signal.scale
-            self.notes.append(
-                f"{key}: {origin} ({units})" + f", scaled by {signal.scale:g}" * (signal.scale != 1)
-            )
+            scaled = f", scaled by {signal.scale:g}" if signal.scale != 1 else ""
+            self.notes.append(f"{key}: {origin} ({units}){scaled}")
         return total if parts else None
 
-    def _column(self, table: Measurements, column: Column) -> Array:
-        values, rows = table.numbers(column), self._rows
+    def _interpolated(self, table: Measurements, column: Column) -> Array:
+        """Interpolate a column to `hours`. Gaps are refused, or bridged with a warning."""
+        values, rows = table.numbers(column), self._row_hours
         known = np.flatnonzero(~np.isnan(values)).tolist()
         usual = np.median(np.diff(rows))
-        if (
-            not len(known)
-            or rows[known[0]] > self.hours[0] + 1e-9
-            or rows[known[-1]] < self.hours[-1] - 1e-9
-        ):
-            position = (
-                0 if not len(known) or rows[known[0]] > self.hours[0] + 1e-9 else known[-1] + 1
-            )
-            table.refuse(
-                column, position, "nothing is measured at that end of the run. Shorten the run"
-            )
+        unmeasured = "nothing is measured at that end of the run. Shorten the run"
+        if not known or rows[known[0]] > self.hours[0] + ROUNDING:
+            table.refuse(column, 0, unmeasured)
+        if rows[known[-1]] < self.hours[-1] - ROUNDING:
+            table.refuse(column, known[-1] + 1, unmeasured)
         for before, after in pairwise(known):
             minutes = 60 * (rows[after] - rows[before])
             is_gap = after > before + 1 or minutes > 60 * 1.5 * usual
@@ -176,8 +122,11 @@ class Signals:
         return np.interp(self.hours, rows[known], values[known])
 
     def unused_columns(self) -> list[str]:
-        return (
-            [c.name for c in self.table.columns if c.name not in self.table.used]
-            if self.table
-            else []
-        )
+        return [column.name for column in self.table.unused()] if self.table else []
+
+
+def _rising_hours(table: Measurements, date_order: str | None) -> Array:
+    hours, column = read_elapsed_hours(table, date_order)
+    rises = np.diff(hours, prepend=-np.inf) > 0
+    table.refuse_where(column, ~rises, "times must rise from row to row. Sort or correct them")
+    return hours

@@ -225,6 +225,11 @@ class Inputs:
         fields = [series.source for series in self.plan.series.values()]
         return fields + [part.source for own in self.inventories for part in own.parts] + masks
 
+    def all_from_sample(self) -> bool:
+        """Tell whether every input is the built-in sample's, which is of no particular year."""
+        listed = [*self.entries, *(source.listed for source in self.sources())]
+        return all(entry.from_sample for entry in listed)
+
     def _span(self, moment: datetime) -> tuple[datetime, datetime]:
         """Whole even where the run begins or ends within it, so that no mean depends on the cut.
 

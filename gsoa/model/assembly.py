@@ -144,7 +144,7 @@ class Model:
 
     def _read_sample_tables(self) -> list[SampleTable]:
         tables, inputs = [], self.inputs
-        timeless = all(source.listed.from_sample for source in inputs.sources())
+        timeless = inputs.all_from_sample()
         for name, settings in sorted((self.case.output.samples or {}).items()):
             with inputs.noting_problems():
                 variables = self.outputs.sampled[name]

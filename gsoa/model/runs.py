@@ -36,6 +36,7 @@ from gsoa.model.stopping import stopping_on_signals
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.identity import Identity
 from gsoa.storage.restart import Restart, read_restart
+from gsoa.storage.samples import take_back_steps
 from gsoa.vectors.jit import announcing_compilation
 from gsoa.vectors.threads import start_threads
 
@@ -170,6 +171,7 @@ def _checkpoint_to_resume(folder: RunFolder, model: Model) -> Restart | None:
     model.warnings += doubts(earlier, now)
     checkpoint = adapted(checkpoint, earlier, model)
     if path == folder.finished:
+        take_back_steps(folder)
         folder.return_to_finished()
     if len(succession(earlier, now).releases) > 1:
         model.warnings.append(

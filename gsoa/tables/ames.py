@@ -2,24 +2,26 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
+from gsoa.tables.delimited import ROWS_AT_ONCE, as_grid
 from gsoa.tables.table import Column, Measurements
 
-FIRST_VARIABLE_LINE = 13
+TIME_LINE, FIRST_VARIABLE_LINE = 9, 13
 
 
 class Ames(NamedTuple):
-    """The first column is the time. Each column's name is still its whole line of the header."""
+    """A file whose first column is the time. Each name is still a whole line of the header."""
 
     table: Measurements
     origin: datetime  # the midnight, in UTC, from which times are counted
 
     def moments(self, column: Column, seconds_per_unit: float) -> Array:
+        """Read a column that counts from the origin, as datetime64[s]."""
         seconds = self.table.numbers(column) * seconds_per_unit
         self.table.refuse_where(column, ~(np.abs(seconds) < 1e10), "it is no time. Correct it")
         return np.datetime64(self.origin, "s") + np.round(seconds).astype("timedelta64[s]")
@@ -27,10 +29,12 @@ class Ames(NamedTuple):
 
 def _fields(line: str) -> list[str]:
     line = line.strip().rstrip(",")
-    return [part.strip() for part in (line.split(",") if "," in line else line.split())]
+    return line.split(",") if "," in line else line.split()
 
 
-def read_ames(path: Path, lines: list[str]) -> Ames:
+def read_ames(path: Path, lines: list[str], layout: Literal["ICARTT", "EBAS"]) -> Ames:
+    """Read the header and the rows, and leave the meaning of the variables to the caller."""
+
     def refusal(number: int, cause: str) -> InputError:
         return InputError(
             f"{path}, line {number}: {cause}, so the file does not follow NASA Ames or ICARTT "
@@ -58,13 +62,19 @@ def read_ames(path: Path, lines: list[str]) -> Ames:
     body = [n for n in range(length + 1, len(lines) + 1) if lines[n - 1].strip(", \t")]
     if not body or length < FIRST_VARIABLE_LINE + count - 1:
         raise refusal(1, f"{length} header lines do not fit the file")
-    rows = [_fields(lines[number - 1]) for number in body]
-    for number, row in zip(body, rows):
-        if len(row) != count + 1:
-            raise refusal(number, f"{len(row)} values stand for {count + 1} variables")
-    time, *cells = map(list, zip(*rows))
-    columns = [Column(lines[8].strip(), "", time)]
-    for title, own, scale, mark in zip(lines[FIRST_VARIABLE_LINE - 1 :], cells, scales, marks):
-        columns.append(Column(title.strip(), "", own, scale, (mark,)))
-    notes = "\n".join(lines[FIRST_VARIABLE_LINE - 1 + count : length])
-    return Ames(Measurements(path, columns, body, notes=notes), origin)
+    blocks = []
+    for first in range(0, len(body), ROWS_AT_ONCE):
+        cells = []
+        for number in body[first : first + ROWS_AT_ONCE]:
+            row = _fields(lines[number - 1])
+            if len(row) != count + 1:
+                raise refusal(number, f"{len(row)} values stand for {count + 1} variables")
+            cells += row
+        blocks.append(as_grid(cells, count + 1))
+    time, *variables = np.concatenate(blocks).T
+    columns = [Column(lines[TIME_LINE - 1].strip(), "", time)]
+    titles = lines[FIRST_VARIABLE_LINE - 1 : length]
+    for title, values, scale, mark in zip(titles, variables, scales, marks):
+        columns.append(Column(title.strip(), "", values, scale, (mark,)))
+    notes = "\n".join(titles[count:])
+    return Ames(Measurements(path, columns, np.array(body), layout, notes=notes), origin)

@@ -4,10 +4,13 @@ import re
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
+
 from gsoa.base.constants import DAY, FREEZING_POINT
 from gsoa.base.errors import InputError
 from gsoa.base.units import UnitError, quantity
 from gsoa.tables.ames import read_ames
+from gsoa.tables.notation import parse_cells
 from gsoa.tables.table import Column, Measurements
 
 # The flags that EBAS classes as invalid, missing or hidden (NILU's list, as pyaerocom holds it).
@@ -23,50 +26,55 @@ STANDARD_PRESSURE = 101325.0  # Pa
 
 
 def read_ebas(path: Path, lines: list[str]) -> Measurements:
-    """Columns are named by their component, and the header's station becomes columns too."""
-    ames = read_ames(path, lines)
+    """Read EBAS. Columns are named by their component, and the station becomes columns too."""
+    ames = read_ames(path, lines, "EBAS")
     table, (start, end, *variables) = ames.table, ames.table.columns
-    header = {k: v.strip() for k, v in re.findall(r"(?m)^([^:\n]+):(.*)$", table.notes)}
-    if (zone := header.get("Timezone", "UTC")) != "UTC":
-        raise InputError(f"{path} states the time zone {zone!r}, but EBAS has UTC. Convert it.")
+    header = {key: text.strip() for key, text in re.findall(r"(?m)^([^:\n]+):(.*)$", table.notes)}
     table.periods = ames.moments(start, DAY), ames.moments(end, DAY)
+    table.zone = header.get("Timezone") or "UTC"
     start.name, start.units, start.scale = "time", "h", 24
     columns, matrices, unflagged = [start], [""], list[Column]()
     for column in variables:
         name, units, *pairs = [part.strip() for part in f"{column.name},".split(",")]
-        if name.startswith("numflag"):  # of all the variables since the last such column
+        if name.startswith("numflag"):  # it flags all the variables since the last such column
+            invalid = parse_cells(column.cells, _invalid)
             for flagged in unflagged:
-                flagged.cells = [
-                    "" if _invalid(f) else c for c, f in zip(flagged.cells, column.cells)
-                ]
+                flagged.cells = np.where(invalid, "", flagged.cells)
             unflagged = []
             continue
-        own = dict(pair.split("=", 1) for pair in pairs if "=" in pair)
-        kinds = [own.get("Statistics", "").replace(MEAN, ""), own.get("Fraction")]
-        kinds.append(own.get("Artifact") and f"{own['Artifact']} artifact")
+        stated = dict(pair.split("=", 1) for pair in pairs if "=" in pair)
+        kinds = [stated.get("Statistics", "").replace(MEAN, ""), stated.get("Fraction")]
+        if artifact := stated.get("Artifact"):
+            kinds.append(f"{artifact} artifact")
         column.name, column.units = " ".join(filter(None, [name, *kinds])), units
-        _to_standard_volume(path, column, header | own)
+        _to_standard_volume(path, column, header | stated)
         columns.append(column)
-        matrices.append(own.get("Matrix", ""))
+        matrices.append((header | stated).get("Matrix", ""))
         unflagged.append(column)
-    for suffixes in (matrices, range(len(columns))):  # until each name stands once
-        counts = Counter(column.name for column in columns)
-        for column, suffix in zip(columns, suffixes):
-            column.name += f" {suffix}" * (counts[column.name] > 1)
+    _tell_apart(columns, matrices)
+    _tell_apart(columns, [str(number) for number in range(len(columns))])
     taken = {column.name for column in columns}
     station = _station(header, len(table.lines))
     table.columns = columns + [column for column in station if column.name not in taken]
     return table
 
 
+def _tell_apart(columns: list[Column], suffixes: list[str]) -> None:
+    """Add its suffix to each name that stands more than once."""
+    counts = Counter(column.name for column in columns)
+    for column, suffix in zip(columns, suffixes):
+        if counts[column.name] > 1:
+            column.name = f"{column.name} {suffix}".strip()
+
+
 def _invalid(flags: str) -> bool:
-    """Flags are packed as 0.xxxyyyzzz."""
+    """Tell whether flags, which are packed as 0.xxxyyyzzz, make a value invalid."""
     codes = {int(code.ljust(3, "0")) for code in re.findall(r"\d{1,3}", flags.partition(".")[2])}
     return bool(codes & INVALID) and CHECKED not in codes
 
 
 def _to_standard_volume(path: Path, column: Column, stated: dict[str, str]) -> None:
-    """A volume at stated conditions becomes one at 273.15 K and 1 atm."""
+    """Convert a concentration at stated conditions to one at 273.15 K and 1 atm."""
     conditions = [stated.get(f"Volume std. {n}") or "ambient" for n in ("temperature", "pressure")]
     if not column.units.endswith("/m3") or conditions == ["ambient", "ambient"]:
         return
@@ -82,9 +90,10 @@ def _to_standard_volume(path: Path, column: Column, stated: dict[str, str]) -> N
 
 
 def _station(header: dict[str, str], rows: int) -> list[Column]:
+    """Make columns of the station's code and place, which the header gives."""
     columns = []
     for name, key in (("site", "code"), *((n, n) for n in ("latitude", "longitude", "altitude"))):
         if text := header.get(f"Station {key}") or header.get(f"Measurement {key}"):
             value, units = (text.rstrip(" m"), "m") if name == "altitude" else (text, "")
-            columns.append(Column(name, units, [value] * rows))
+            columns.append(Column(name, units, np.full(rows, value, object)))
     return columns

@@ -5,26 +5,30 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from gsoa.base.errors import InputError
-from gsoa.base.text import read_text
+from gsoa.base.text import read_text_of_any_encoding
 from gsoa.tables.delimited import read_delimited
 from gsoa.tables.ebas import read_ebas
 from gsoa.tables.icartt import read_icartt
 from gsoa.tables.table import Measurements
 
-MAX_TABLE_BYTES = 200_000_000
+MAX_TABLE_BYTES = 600_000_000
 NASA_AMES = re.compile(r"\s*\d+\s*[,\s]\s*(1001|1010|1020|2010|2110|2160|2310)\b")
 
 
 def read_measurements(path: Path, names: Iterable[str] = ()) -> Measurements:
-    """Delimited text, ICARTT or EBAS. `names` are columns by which the header can be known."""
+    """Read delimited text, ICARTT or EBAS. `names` are columns by which a header can be known."""
     if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
         raise InputError(f"{path} is a workbook. Save its sheet as CSV.")
-    text = read_text(path, MAX_TABLE_BYTES, legacy_encoding="cp1252")
+    text, is_unicode = read_text_of_any_encoding(path, MAX_TABLE_BYTES)
     if not (ames := NASA_AMES.match(text)):
-        return read_delimited(path, text, names)
-    if ames[1] != "1001":
+        table = read_delimited(path, text.split("\n"), names)
+    elif ames[1] != "1001":
         raise InputError(
             f"{path} is ICARTT or NASA Ames {ames[1]}. Only the format 1001 is read; convert it."
         )
-    is_ebas = re.search(r"(?m)^Data definition:\s*EBAS", text)
-    return (read_ebas if is_ebas else read_icartt)(path, text.strip().split("\n"))
+    elif re.search(r"(?m)^Data definition:\s*EBAS", text):
+        table = read_ebas(path, text.strip().split("\n"))
+    else:
+        table = read_icartt(path, text.strip().split("\n"))
+    table.is_unicode = is_unicode
+    return table

@@ -1,31 +1,52 @@
 """Where and when each row of a table was sampled: at stations, or aloft."""
 
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
 from gsoa.base.arrays import Array
-from gsoa.base.errors import InputError
+from gsoa.base.errors import InputError, suggest
 from gsoa.base.units import factor
+from gsoa.tables.headings import SEA_LEVEL, coordinate_heading, folded
+from gsoa.tables.pieces import HOUR, Periods
 from gsoa.tables.table import Column, Measurements
-from gsoa.tables.times import TIME_NAMES, Periods, read_periods
+from gsoa.tables.times import TIME_NAMES, read_periods
 
-LATITUDES = ("latitude", "lat", "G_LAT", "GPS lat", "GPS latitude")
-LONGITUDES = ("longitude", "lon", "long", "G_LONG", "GPS lon", "GPS longitude")
+# Each list is in the order of preference. The names in capitals are those of NASA's and NCAR's
+# aircraft.
+LATITUDES = ("latitude", "lat", "G_LAT", "GPS lat", "GPS latitude", "GGLAT", "LATC")
+LONGITUDES = (
+    "longitude", "lon", "long", "lng", "G_LONG", "GPS lon", "GPS long", "GPS longitude", "GGLON",
+    "LONC",
+)  # fmt: skip
+PRESSURES = ("pressure", "static pressure", "pres", "press", "air pressure", "PSXC")
+ALTITUDES = (
+    "altitude", "alt", "G_ALT", "GPS alt", "GPS altitude", "MSL GPS altitude", "altitude MSL",
+    "alt MSL", "GGALT", "pressure altitude", "ALTP", "PALT",
+)  # fmt: skip
+GROUND_PRESSURES = ("station pressure", "surface pressure", "sea level pressure")
+ELEVATIONS = ("elevation", "elev")
 SITES = tuple(word + kind for kind in ("", " code", " id", " name") for word in ("site", "station"))
 LABELS = ("name", "id")  # of sites, or of flights and samples
-PRESSURES = ("pressure", "static pressure", "pres", "press")
-ALTITUDES = ("altitude", "alt", "G_ALT", "GPS alt", "GPS altitude", "MSL GPS altitude")
-ELEVATIONS = ("elevation", "elev")
-HEIGHT_LIKE = re.compile(r"(?i)(?<![a-z])(p?alt(p|itude)?|elev(ation)?|pres(s|sure)?)(?![a-z])")
 PLACE_NAMES = (*LATITUDES, *LONGITUDES, *SITES, *TIME_NAMES)
-BACKWARDS = re.compile(r"(?i)(?:^|[^a-z]|deg)(?:w|s|west|south)$")  # as a coordinate's unit
-SEA_LEVEL = re.compile(r"(?i)[ ,]*(a\.?m?\.?s\.?l\.?|msl|above (mean )?sea level)$")
+# A merge adds the investigator's name to each variable, as in Latitude_YANG.
+INVESTIGATOR = re.compile(
+    r"_(?!(RAD\w*|MIN|MAX|SEC|DMS|DDMM\w*|ERR\w*|UNC\w*|STD\w*|FLAG)$)[A-Z]{3,}"
+)
+HEIGHT_LIKE = re.compile(
+    r"(?i)(?<![a-z])([a-z]{0,3}alt(p|itude)?|elev(ation)?|pres(s|sure)?)(?![a-z])|^(height|z)$"
+)
 PRESSURE_LIMITS = (1.0, 1100.0)  # hPa
 ALTITUDE_LIMITS = (-500.0, 50_000.0)  # m
+# More than a mast, a move of the station, or the weather can account for.
+MOST_CLIMB = {"m": 200.0, "hPa": 150.0}
+HIGHEST_MAST = 500.0  # m
+MOST_PLACES_OF_A_SITE = 5
 LEAST_PLACED = 2 / 3  # of the rows
-MOST_NAMED = 20
 
 
 @dataclass
@@ -46,7 +67,7 @@ class Places:
 
     @property
     def target_altitude(self) -> Array:
-        """NaN where the pressure decides, or the lowest layer is meant."""
+        """The altitude that chooses the layer; NaN if the pressure does, or the lowest is meant."""
         return np.where(self.at_height & np.isnan(self.pressure), self.altitude, np.nan)
 
 
@@ -55,68 +76,257 @@ def read_places(
     date_order: str | None = None,
     time_zone: str | None = None,
     at_elevation: bool = False,
-    wanted: Array | None = None,
+    exclude: Sequence[str] = (),
 ) -> Places:
-    """Rows that are not `wanted` have no place, and no warning is given of them."""
-    lat, lon = (
-        table.numbers(column, flags=False) * (-1 if BACKWARDS.search(column.units) else 1)
-        for column in map(table.require, (LATITUDES, LONGITUDES))
-    )
-    pressures = table.find(PRESSURES, trailing_units=True)
-    if not pressures and (short := table.find(["P"], trailing_units=True)):
-        pressures = short if factor(short.units, "Pa") else None  # it may be phosphorus
-    altitudes = table.find(ALTITUDES, trailing_units=True)
-    site = table.find(SITES)
-    if not site and not pressures and (site := table.find(LABELS)):
-        moves = len(set(zip(site.cells, np.nan_to_num(lat), np.nan_to_num(lon)))) > len(
-            set(site.cells)
-        )
-        site = None if moves and altitudes else site
-    aloft = not site and bool(pressures or altitudes)
+    """Read each row's site, place, height and period.
+
+    The rows of the sites in `exclude` have no place, and no warning is given of them.
+    """
     notes: list[str] = []
-    pressure = altitude = np.full(len(lat), np.nan)
-    if aloft and pressures:
-        pressure = 100 * table.quantity(pressures, "hPa", PRESSURE_LIMITS)
-    if not aloft:
-        altitudes = table.find(ELEVATIONS, trailing_units=True) or altitudes
-    try:
-        altitude = _metres(table, altitudes) if altitudes else altitude
-    except InputError as problem:
-        if aloft or at_elevation:
-            raise
-        notes.append(f"The stations' elevations are not used. {problem}")
-    if at_elevation and not aloft and not altitudes:
-        raise InputError(f"{table.path} has no elevations. Add a column 'elevation (m)'.")
-    if not (aloft or altitudes) and (height := _unused_height(table)):
-        notes.append(
-            f"The column {height.name!r} is not used, and the model is taken in its lowest layer. "
-            "Head heights above sea level 'altitude (m)'."
-        )
-    sites = np.array(site.cells if site else [f"{a:g}, {b:g}" for a, b in zip(lat, lon)])
-    wanted = np.ones(len(lat), bool) if wanted is None else wanted
-    placed = _on_earth(table, sites if site else None, lat, lon, wanted, notes)
+    investigator = _investigator(table)
+    lat = _degrees(table, LATITUDES, "ns", investigator, notes)
+    lon = _degrees(table, LONGITUDES, "ew", investigator, notes)
+    heights = _Heights(table, lat, lon, investigator, notes)
+    sites = heights.site.cells.astype(str) if heights.site else _named_by_place(lat, lon)
+    wanted = _not_excluded(table, sites, exclude)
+    if heights.site and not table.is_unicode:
+        _note_code_page(sites, notes)
+    placed = _on_earth(table, sites if heights.site else None, lat, lon, wanted, notes)
+    aloft = heights.are_aloft(placed, at_elevation)
+    pressure, altitude = heights.aloft() if aloft else heights.at_stations(at_elevation)
     if aloft and (lacking := placed & np.isnan(pressure) & np.isnan(altitude)).any():
-        notes.append(f"Left out, without a pressure or altitude: {_lines(table, lacking)}.")
+        notes.append(f"Left out, without a pressure or altitude: {table.name_lines(lacking)}.")
         placed &= ~lacking
     lat, lon = np.where(placed, lat, np.nan), np.where(placed, lon - 360 * (lon >= 180), np.nan)
     periods = read_periods(table, lon, date_order, time_zone)
+    if not aloft:
+        heights.account_for_the_rest(placed, periods)
     return Places(sites, lat, lon, aloft, pressure, altitude, aloft or at_elevation, periods, notes)
 
 
-def _unused_height(table: Measurements) -> Column | None:
-    alike = (column for column in table.columns if HEIGHT_LIKE.search(column.name))
-    return table.find(["height", "z"], trailing_units=True) or next(alike, None)
+def _investigator(table: Measurements) -> str:
+    """Find the ending of a merge's columns of position, as _YANG, if they have no plain names."""
+
+    def endings(names: Sequence[str]) -> list[str]:
+        parts = (column.name.rpartition("_") for column in table.columns)
+        known = set(map(folded, names))
+        found = (f"_{last}" for first, _, last in parts if folded(first) in known)
+        return list(filter(INVESTIGATOR.fullmatch, found))
+
+    # The aircraft's own position is spelt out; instruments repeat it under shorter names.
+    of_latitudes = endings(LATITUDES[:1]) or endings(LATITUDES)
+    found = [ending for ending in of_latitudes if ending in endings(LONGITUDES)]
+    if len(found) > 1 and not table.find(LATITUDES):
+        raise InputError(
+            f"{table.path} has several latitudes and longitudes, which end in "
+            f"{' and '.join(found)}. Rename one pair to 'latitude' and 'longitude'."
+        )
+    return found[0] if len(found) == 1 else ""
 
 
-def _metres(table: Measurements, column: Column) -> Array:
-    units = SEA_LEVEL.sub("", column.units)
-    return table.quantity(replace(column, units=units), "m", ALTITUDE_LIMITS)
+def _degrees(
+    table: Measurements, names: Sequence[str], directions: str, investigator: str, notes: list[str]
+) -> Array:
+    """Read a coordinate in degrees north or east."""
+    column = table.find(names) or _with_words_after_name(table, names, directions)
+    column = column or table.find(name + investigator for name in names) or table.require(names)
+    heading = coordinate_heading(column.units, directions)
+    if heading.leftover:
+        example = "north" if directions == "ns" else "east"
+        table.refuse_heading(column, heading.leftover, f"'{names[0]} (degrees {example})'")
+    numbers = table.numbers(column, flags=False)
+    if heading.direction < 0 and (numbers < 0).any() and not (numbers > 0).any():
+        side = "north" if directions == "ns" else "east"
+        notes.append(
+            f"The numbers of {column.heading!r} are negative, which puts them to the {side}. If "
+            f"that is wrong, head it '{names[0]} (degrees {side})'."
+        )
+    return numbers * heading.direction
 
 
-def _lines(table: Measurements, chosen: Array) -> str:
-    lines = np.array(table.lines)[chosen]
-    more = f" and {len(lines) - MOST_NAMED} more" * (len(lines) > MOST_NAMED)
-    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:MOST_NAMED]))}{more}"
+def _with_words_after_name(
+    table: Measurements, names: Sequence[str], directions: str
+) -> Column | None:
+    """Find a coordinate whose unit or direction follows without brackets, as in lon_deg_W."""
+    for name in names:
+        for column in table.columns:
+            match = re.fullmatch(rf"(?i){name.replace(' ', '[ _]?')}[ _.°](.+)", column.name)
+            if match and not coordinate_heading(match[1], directions).leftover:
+                table.used.add(column.name)
+                return replace(column, units=f"{match[1]} {column.units}".strip())
+    return None
+
+
+def _place_numbers(lat: Array, lon: Array) -> tuple[Array, Array]:
+    """Number the distinct places. Returns each row's number, and the places as lat + i lon."""
+    places = np.empty(len(lat), complex)
+    places.real, places.imag = lat, lon
+    return pd.factorize(places, use_na_sentinel=False)
+
+
+def _named_by_place(lat: Array, lon: Array) -> Array:
+    numbers, places = _place_numbers(lat, lon)
+    return np.array([f"{place.real:g}, {place.imag:g}" for place in places.tolist()])[numbers]
+
+
+def _not_excluded(table: Measurements, sites: Array, exclude: Sequence[str]) -> Array:
+    if not exclude:
+        return np.ones(len(sites), bool)
+    column = table.find([*SITES, *LABELS])  # a label may also name flights to leave out
+    names = pd.Series(column.cells if column else sites)
+    known = sorted(names.unique())
+    if unknown := [name for name in exclude if name not in known]:
+        remedy = suggest(unknown[0], known)
+        if not table.is_unicode:
+            remedy += " The file is not in UTF-8, so its names may be garbled; save it so."
+        raise InputError(f"{table.path} has no site {unknown[0]!r} to exclude. {remedy}")
+    return ~names.isin(exclude).to_numpy()
+
+
+def _note_code_page(sites: Array, notes: list[str]) -> None:
+    if foreign := [name for name in np.unique(sites).tolist() if not name.isascii()]:
+        notes.append(
+            f"The table is not in UTF-8, so its encoding is taken to be Windows-1252, and a site "
+            f"is named {foreign[0]!r}. If that is garbled, save the table as UTF-8."
+        )
+
+
+class _Heights:
+    """The columns that tell whether a table's rows are at stations or aloft, and how high."""
+
+    def __init__(
+        self, table: Measurements, lat: Array, lon: Array, investigator: str, notes: list[str]
+    ) -> None:
+        self.table, self.notes = table, notes
+        self.place = _place_numbers(lat, lon)[0]
+
+        def find(names: Sequence[str]) -> Column | None:
+            return table.find([*names, *(name + investigator for name in names)], True)
+
+        self.pressure, self.altitude = find(PRESSURES), find(ALTITUDES)
+        self.elevation = find(ELEVATIONS)
+        if not self.pressure and (short := find(["P"])) and factor(short.units, "Pa"):
+            self.pressure = short  # in other units it is phosphorus
+        self.site = table.find(SITES)
+        if not self.site and not self.pressure and (label := table.find(LABELS)):
+            moves = (pd.Series(self.place).groupby(label.cells).nunique() > 1).any()
+            self.site = None if moves and self.altitude else label
+
+    def are_aloft(self, placed: Array, at_elevation: bool) -> bool:
+        """Decide whether the rows are aloft. A site whose height changes is no plain station."""
+        if not self.site:
+            return bool(self.pressure or self.altitude)
+        if self.table.layout == "EBAS":  # whose pressures may be those inside an instrument
+            return False
+        altitude = self._if_readable(self.altitude, "m")
+        if (altitude - self._if_readable(self.elevation, "m") > HIGHEST_MAST)[placed].any():
+            self.notes.append("The altitudes lie far above the elevations, so the rows are aloft.")
+            return True
+        if at_elevation and self.altitude and not self.elevation:
+            return False  # each row is then taken at its own altitude
+        stations = self.site.cells[placed]
+        for column, units in ((self.altitude, "m"), (self.pressure, "hPa")):
+            climbs = _ranges(self._if_readable(column, units)[placed], stations) > MOST_CLIMB[units]
+            if column and not self.elevation:
+                places = pd.Series(self.place[placed]).groupby(stations).nunique()
+                climbs |= places > MOST_PLACES_OF_A_SITE
+            if column and climbs.any():
+                as_station = "'elevation'" if units == "m" else "'station pressure'"
+                raise InputError(
+                    f"{self.table.path}: the site {climbs.idxmax()!r} changes its place or its "
+                    f"{column.name} as no station does. If the rows are aloft, rename the column "
+                    f"{self.site.name!r} to 'flight'. If they are on the ground, rename "
+                    f"{column.name!r} to {as_station}."
+                )
+        return False
+
+    def aloft(self) -> tuple[Array, Array]:
+        """Read the pressure in Pa and the altitude in m."""
+        return 100 * self._read(self.pressure, "hPa"), self._read(self.altitude, "m")
+
+    def at_stations(self, at_elevation: bool) -> tuple[Array, Array]:
+        """Return no pressure, and the elevation in m, which may be unreadable if not needed."""
+        column, nothing = self.elevation or self.altitude, self._read(None, "m")
+        if at_elevation and not column:
+            raise InputError(f"{self.table.path} has no elevations. Add a column 'elevation (m)'.")
+        try:
+            return nothing, self._read(column, "m")
+        except InputError as problem:
+            if at_elevation:
+                raise
+            self.notes.append(f"The stations' elevations are not used. {problem}")
+            return nothing, nothing
+
+    def account_for_the_rest(self, placed: Array, periods: Periods | None) -> None:
+        """Before rows are put in the lowest layer, look for a height under an unknown name."""
+        if self.elevation or self.altitude:
+            return
+        table = self.table
+        columns = [column.with_trailing_unit() for column in table.columns]
+        of_the_ground = set(map(folded, GROUND_PRESSURES))
+        columns = [column for column in columns if folded(column.name) not in of_the_ground]
+        alike = [column for column in columns if HEIGHT_LIKE.search(column.name)]
+        is_track = not self.site and self._is_track(placed, periods)
+        by_unit = [column for column in columns if _units_of_height(column)] if is_track else []
+        for column in alike + by_unit:
+            units = _units_of_height(column)
+            ranges = _ranges(self._if_readable(column, units)[placed], self.place[placed])
+            if is_track or (ranges > MOST_CLIMB.get(units, np.inf)).any():
+                raise InputError(
+                    f"{table.path}: the rows seem to be aloft, but gsoa does not know the column "
+                    f"{column.name!r}. Name the height above sea level 'altitude', or the air's "
+                    "pressure 'pressure'. For rows on the ground, name a column 'elevation'."
+                )
+        if alike:
+            self.notes.append(
+                f"The column {alike[0].name!r} is not used, and the model is taken in its lowest "
+                "layer. Head heights above sea level 'altitude (m)'."
+            )
+        elif is_track and table.layout == "ICARTT":
+            self.notes.append(
+                "The track has no heights, so the model is taken in its lowest layer."
+            )
+
+    def _is_track(self, placed: Array, periods: Periods | None) -> bool:
+        """Tell whether the rows are of one platform that moves, and not of several stations."""
+        places = len(pd.unique(self.place[placed]))
+        if places < 2 or periods is None:
+            return False
+        is_brief = bool((periods.end - periods.start < HOUR).all())
+        one_at_a_time = len(pd.unique(periods.start[placed])) >= places
+        return self.table.layout == "ICARTT" or (
+            is_brief and one_at_a_time and 2 * places > int(placed.sum())
+        )
+
+    def _read(self, column: Column | None, units: str) -> Array:
+        if column is None:
+            return np.full(len(self.place), np.nan)
+        limits = ALTITUDE_LIMITS if units == "m" else PRESSURE_LIMITS
+        plain = replace(column, units=_without_sea_level(column.units))
+        return self.table.quantity(plain, units, limits)
+
+    def _if_readable(self, column: Column | None, units: str) -> Array:
+        with suppress(InputError):
+            return self._read(column, units)
+        return self._read(None, units)
+
+
+def _without_sea_level(units: str) -> str:
+    plain = SEA_LEVEL.sub("", units)
+    return "m" if not plain and units.lower().startswith("m") and len(units) > 3 else plain
+
+
+def _units_of_height(column: Column) -> str:
+    """Return "m" if a column holds lengths, "hPa" if it holds pressures, or else nothing."""
+    units = _without_sea_level(column.units)
+    if units and (scale := factor(units, "m")):
+        return "m" if scale > 0.1 else ""  # millimetres are of rain, and less of particles
+    return "hPa" if units and factor(units, "hPa") else ""
+
+
+def _ranges(values: Array, groups: Array) -> pd.Series:
+    grouped = pd.Series(values).groupby(groups)
+    return grouped.max() - grouped.min()
 
 
 def _on_earth(
@@ -127,7 +337,7 @@ def _on_earth(
     wanted: Array,
     notes: list[str],
 ) -> Array:
-    """A few rows without a possible place are left out, with a note."""
+    """Find the wanted rows that have a possible place. A few others are left out, with a note."""
     placed = wanted & (np.abs(lat) <= 90) & (lon >= -180) & (lon <= 360)
     if not (lost := wanted & ~placed).any():
         return placed
@@ -138,15 +348,16 @@ def _on_earth(
             f"{table.path}: many rows lie at no place on Earth, such as line {table.lines[first]} "
             f"({example}). Fill them in, or check whether the two are swapped."
         )
-    named, far = [], []
+    left_out, far = list[str](), list[str]()
     if sites is not None:
-        named = np.setdiff1d(sites[lost], sites[placed]).tolist()  # wholly left out
-        lost &= ~np.isin(sites, named)
+        left_out = np.setdiff1d(sites[lost], sites[placed]).tolist()  # the sites that lose all rows
+        lost &= ~np.isin(sites, left_out)
         offset = np.abs((lon - np.median(lon[placed]) + 180) % 360 - 180)
-        far = np.unique(sites[placed & (offset > 90)]).tolist()
-    rows = [_lines(table, lost)] * bool(lost.any())
-    text = f"Left out, at no place on Earth (such as {example}): {', '.join(named + rows)}."
-    if named and 0 < len(far) <= 10:
+        far = np.unique(sites[placed & (offset > 90)]).tolist() if left_out else []
+    if lost.any():
+        left_out.append(table.name_lines(lost))
+    text = f"Left out, at no place on Earth (such as {example}): {', '.join(left_out)}."
+    if 0 < len(far) <= 10:
         text += f" Far from all others, and so perhaps wrong too: {', '.join(far)}; see --exclude."
     notes.append(text)
     return placed

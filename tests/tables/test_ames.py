@@ -108,3 +108,120 @@ def test_a_real_ebas_file(data):
     assert table.numbers(table.find(["organic carbon"]))[[0, -1]].tolist() == [0.21, 0.088]
     assert (places.sites[0], places.lat[0], places.altitude[0]) == ("NO0042G", 78.90715, 474)
     assert str(places.periods.start[0]) == "2017-11-09T07:00:00"  # the header's Startdate
+
+
+def merge(time, variables, rows):
+    """An ICARTT file of 18 May 2012, with the layout of a merge."""
+    count = len(variables)
+    header = ["A. Person", "An institute", "A merge", "A campaign", "1,1", "2012,05,18,2013,01,01"]
+    header += ["0", time, str(count), ",".join("1" * count), ",".join(["-99999"] * count)]
+    header += [*variables, "1", "A special comment", "2", "LLOD_FLAG: -888888888888", "The names"]
+    return "\n".join([f"{len(header) + 1}, 1001", *header, *rows])
+
+
+POSITION = ["LATITUDE, degs", "LONGITUDE, degs", "PRESSURE, hPa"]
+
+
+@pytest.mark.parametrize(
+    ("time", "cell"),
+    [
+        ("Time_Start, s, elapsed time from 0 hours UTC", 68400),
+        ("Time_Start, seconds, 24 hours a day", 68400),
+        ("UTC, seconds_past_midnight", 68400),
+        ("Start_UTC, number of seconds from 0000 UTC", 68400),
+        ("Elapsed time from 0 hours UTC on the day of take-off (s)", 68400),
+        ("Start_UTC", 68400),
+        ("Time, seconds since 2012-05-18 00:00:00", 68400),
+        ("Time, h, from 0 seconds UTC", 19),
+        ("Time in minutes from 00 hours UT", 1140),
+        ("Time_Start, s, UTC-5", 50400),
+    ],
+)
+def test_the_unit_of_time_is_read_from_its_own_field(time, cell, tmp_path):
+    places = read_places(read(merge(time, POSITION, [f"{cell},40,-100,500"]), tmp_path))
+    assert str(places.periods.start[0]) == "2012-05-18T19:00:00"
+    assert (places.lat[0], places.lon[0]) == (40, -100)
+
+
+@pytest.mark.parametrize(
+    "time", ["Time, seconds since 1970-01-01", "Fractional_Day, none", "Time, hhmmss", "Time, ms"]
+)
+def test_times_that_count_otherwise_are_refused(time, tmp_path):
+    text = merge(time, POSITION, ["139,40,-100,500"])
+    assert "line 9: gsoa does not understand the times" in refusal(read, text, tmp_path)
+
+
+def test_local_times_need_their_zone(tmp_path):
+    table = read(merge("Time, s, local time", POSITION, ["50400,40,-100,500"]), tmp_path)
+    assert "--time-zone" in refusal(read_places, table)
+    assert str(read_places(table, time_zone="UTC-5").periods.start[0]) == "2012-05-18T19:00:00"
+
+
+def test_a_merge_of_several_flights_is_not_put_on_one_day(tmp_path):
+    variables = ["UTC, s", "JDAY, day", *POSITION]
+    rows = ["139.79,68400,139,40,-100,500", "140.01,87000,139,41,-100,500"]
+    one = read(merge("Fractional_Day, none", variables, rows), tmp_path)
+    assert str(one.periods[0][1]) == "2012-05-19T00:10:00"
+    several = merge("Fractional_Day, none", variables, [*rows, "140.79,68400,140,40,-100,500"])
+    assert "Use the file of each flight" in refusal(read, several, tmp_path)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("G_LAT, deg +N", "G_LONG, deg +E", "G_ALT, m", "P, hPa"),
+        ("GGLAT, degree_N", "GGLON, degree_E", "GGALT, m", "PSXC, hPa"),
+        ("Latitude, degs", "Longitude, degs", "GPS_ALT, m", "Static_Pressure, mb"),
+        (
+            "Latitude_YANG, deg, Platform_Latitude_InSitu_None",
+            "Longitude_YANG, deg, Platform_Longitude_InSitu_None",
+            "MSL_GPS_Altitude_YANG, m, Platform_AltitudeMSL_InSitu_None",
+            "Static_Pressure_YANG, hPa, Met_StaticPressure_InSitu_None",
+        ),
+    ],
+)
+def test_the_names_of_real_merges(names, tmp_path):
+    others = ["Radar_Altitude, ft", "Cabin_Pressure, mb", "lat_GMI, deg +N", "lon_GMI, (0-360)"]
+    rows = ["68400,68460,40,-100,5500,500,1,800,0,0", "68460,68520,41,-101,5600,-99999,1,800,0,0"]
+    text = merge("UTC_Start, s", ["UTC_Stop_TOGA, s", *names, *others], rows)
+    places = read_places(read(text, tmp_path))
+    assert (places.aloft, places.lat.tolist(), places.lon.tolist()) == (
+        True,
+        [40, 41],
+        [-100, -101],
+    )
+    np.testing.assert_array_equal(places.pressure, [50000, np.nan])
+    np.testing.assert_array_equal(places.target_altitude, [np.nan, 5600])
+    assert str(places.periods.end[1]) == "2012-05-18T19:02:00"
+
+
+def test_a_flight_whose_height_has_an_unknown_name_is_no_set_of_stations(tmp_path):
+    rows = ["68400,40,-100,5500", "68460,41,-100,5600"]
+    text = merge("UTC, s", [*POSITION[:2], "ZGPS, m"], rows)
+    assert "does not know the column 'ZGPS'" in refusal(read_places, read(text, tmp_path))
+    assert read_places(read(text.replace("ZGPS", "altitude"), tmp_path)).aloft
+
+
+def test_ebas_at_another_standard_pressure(tmp_path):
+    """A m3 at 900 hPa holds less air than one at 1 atm, so the concentration rises."""
+    table = read(EBAS.replace("293.15 K", "273.15 K").replace("1013.25 hPa", "900 hPa"), tmp_path)
+    assert table.numbers(table.find(["organic carbon"]))[0] == pytest.approx(1.125833)
+
+
+def test_ebas_with_a_flag_for_each_variable_and_ambient_volumes(tmp_path):
+    """The layout of a file from EBAS's archive, in which an artefact has its own column."""
+    variables = [
+        "organic_carbon, ug C/m3, Statistics=arithmetic mean",
+        "numflag organic_carbon, no unit, Statistics=arithmetic mean",
+        "organic_carbon, ug C/m3, Artifact=positive, Statistics=arithmetic mean",
+        "numflag organic_carbon, no unit, Artifact=positive, Statistics=arithmetic mean",
+    ]
+    lines = EBAS.replace("293.15 K", "ambient").replace("1013.25 hPa", "ambient").split("\n")
+    lines[0], lines[9:12] = "27 1001", ["5", "1 1 1 1 1", "999.999999 9.999 9.999 9.999 9.999"]
+    lines[13:16] = variables
+    lines[27:] = ["312.291667 320.291667  0.210 0.000 0.027 0.456", "320.3 330 1 0.456 0.03 0.147"]
+    table = read("\n".join(lines), tmp_path)
+    mean, artefact = (table.find([f"organic_carbon{more}"]) for more in ("", " positive artifact"))
+    np.testing.assert_array_equal(table.numbers(mean), [0.21, np.nan])
+    np.testing.assert_array_equal(table.numbers(artefact), [np.nan, 0.03])
+    assert (mean.units, str(table.periods[0][0])) == ("ug C/m3", "2017-11-09T07:00:00")

@@ -5,14 +5,15 @@ import pytest
 from support import refusal
 
 from gsoa.tables.measurements import read_measurements
-from gsoa.tables.times import TIME_NAMES, Periods, pieces_within, read_periods
+from gsoa.tables.pieces import Periods, pieces_within
+from gsoa.tables.times import TIME_NAMES, read_elapsed_hours, read_periods
 
 
-def periods(text, folder, zone=None):
+def periods(text, folder, zone=None, order=None):
     """At 120°E."""
     (folder / "table.csv").write_text(text, encoding="utf-8")
     table = read_measurements(folder / "table.csv", [*TIME_NAMES, "OC"])
-    return read_periods(table, np.full(len(table.lines), 120.0), None, zone)
+    return read_periods(table, np.full(len(table.lines), 120.0), order, zone)
 
 
 @pytest.mark.parametrize(
@@ -92,3 +93,192 @@ def test_any_year_keeps_the_leap_day_and_a_sample_across_new_year():
 @pytest.mark.parametrize("heading", ["UTC", "Time_UTC", "time (s)"])
 def test_seconds_after_midnight_are_not_a_spreadsheets_days(heading, tmp_path):
     assert "seconds give no date" in refusal(periods, f"{heading},OC\n68400,1\n68460,2", tmp_path)
+
+
+def edges(found, row=0):
+    return str(found.start[row]), str(found.end[row])
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "order"),
+    [
+        ("date", "07.04.2019", "mdy"),
+        ("date (mm.dd.yyyy)", "07.04.2019", None),
+        ("date (MM/DD/YY)", "07.04.19", None),
+        ("date (m/d/y)", "7/4/19", None),
+        ("date (yy-mm-dd)", "19-07-04", None),
+        ("date (yy/mm/dd)", "19/07/04", "dmy"),
+        ("date (yy-mmm-dd)", "19-Jul-04", None),
+        ("date (yyyy-dd-mm)", "2019-04-07", None),
+        ("date (yymmdd)", "190704", None),
+        ("date (ddmmyy)", "40719", None),
+        ("date (mmddyyyy)", "07042019", None),
+        ("date (%d/%m/%Y)", "04/07/2019", None),
+        ("date_yymmdd", "190704", None),
+        ("date (dd/mm/yyyy)", "07/04/2019", "mdy"),
+        ("date (dd/mm/yyyy)", "2019-07-04", None),
+        ("date (dd/mm/yyyy)", "43650", None),
+        ("date", "04072019", "dmy"),
+        ("date", "20190704", "dmy"),
+        ("date", "04.07.2019", None),
+        ("date", "04-Jul-19", None),
+        ("date", '"Thursday, July 4th, 2019"', None),
+        ("date", "2019年7月4日", None),
+    ],
+)
+def test_a_stated_format_outranks_every_guess(heading, cell, order, tmp_path):
+    found = periods(f"{heading},OC\n{cell},1", tmp_path, order=order)
+    assert edges(found) == ("2019-07-04T00:00:00", "2019-07-05T00:00:00")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "cause"),
+    [
+        ("date", "19-07-04", "its year may come first or last"),
+        ("date", "190704", "put its format in the heading"),
+        ("date", "2019-W05", "it is no date"),
+        ("date", "2019-Q1", "it is no date"),
+        ("date", "2019-012", "it is no date"),
+        ("date (dd/mm/yyyy)", "07/24/2019", "no date in the stated order"),
+        ("date (yyyy-mm-dd)", "04/07/19", "no date in the stated order"),
+        ("time (days since 1970-01-01)", "18081", "does not understand 'since 1970-01-01'"),
+        ("date (of analysis)", "2019-07-04", "does not understand 'of analysis'"),
+        ("time (UTC+8 UTC+9)", "2019-07-04 13:00", "does not understand"),
+    ],
+)
+def test_a_date_that_could_be_another_is_refused(heading, cell, cause, tmp_path):
+    assert cause in refusal(periods, f"{heading},OC\n{cell},1", tmp_path, "UTC")
+
+
+def test_a_short_year_after_slashes_comes_last_with_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="'19/07/04' is taken as 2004-07-19"):
+        assert edges(periods("date,OC\n19/07/04,1", tmp_path))[0] == "2004-07-19T00:00:00"
+
+
+@pytest.mark.parametrize(
+    ("cell", "stated"), [("0.5625", "fraction of day"), ("13.30", "hh.mm"), ("1330", "hhmm")]
+)
+def test_a_clock_as_a_bare_number_is_refused_until_it_is_headed(cell, stated, tmp_path):
+    assert f"'time ({stated})'" in refusal(periods, f"date,time\n2019-07-04,{cell}", tmp_path)
+    found = periods(f"date,time ({stated})\n2019-07-04,{cell}", tmp_path)
+    assert edges(found) == ("2019-07-04T13:30:00",) * 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,time\n2019-07-04,13.5",
+        "date,time (hh:mm)\n2019-07-04,0.5625",
+        "date,time (s)\n2019-07-04,48600",
+        "date,time\n2019-07-04,1:30 p.m.",
+        "date,hour,minute\n2019-07-04,13,30",
+        "date,datetime\n2019-07-04,2019-07-04 13:30",
+        "month,time\n7,2019-07-04 13:30",
+        "datetime,hour\n2019-07-04 13:30,13",
+        "time (yyyymmddhhmm),OC\n201907041330,1",
+        "time,OC\n43650.5625,1",
+    ],
+)
+def test_forms_of_an_instant(text, tmp_path):
+    assert edges(periods(text, tmp_path)) == ("2019-07-04T13:30:00",) * 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Hourly means; times are GMT hour ending\ndate,time\n2019-07-04,24:00",
+        "date,time (hour ending)\n2019-07-04,24:00",
+        "date,Hour Ending\n2019-07-04,24",
+        "date,time (hour-ending UTC+8)\n2019-07-05,08:00",
+        "time (hour beginning),OC\n2019-07-04 23:00,1",
+        "# Times mark the start of the hour\ndate,hour\n2019-07-04,23",
+        "Date Local,Time Local,Date GMT,Time GMT,Sample Measurement\n"
+        "2019-07-04,17:00,2019-07-04,23:00,1",
+    ],
+)
+def test_a_time_may_begin_or_end_its_hour(text, tmp_path):
+    assert edges(periods(text, tmp_path)) == ("2019-07-04T23:00:00", "2019-07-05T00:00:00")
+
+
+def test_hours_that_do_not_say_what_they_mark_get_a_warning(tmp_path):
+    rows = "".join(f"\n2019-07-04,{hour}:00" for hour in (1, 2, 3))
+    with pytest.warns(UserWarning, match=r"taken as instants.*'time \(hour ending\)'"):
+        assert edges(periods(f"date,time{rows}", tmp_path)) == ("2019-07-04T01:00:00",) * 2
+
+
+def test_a_time_under_an_unknown_name_gets_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="'Uhrzeit' is not used, so each row stands for its whole"):
+        periods("date,Uhrzeit\n2019-07-04,13:30", tmp_path)
+
+
+def test_a_given_zone_is_that_of_the_local_times_and_not_of_utc(tmp_path):
+    text = "time_local,time_utc\n2019-07-02 13:00,2019-07-02 05:00"
+    assert edges(periods(text, tmp_path, "UTC+8"))[0] == "2019-07-02T05:00:00"
+
+
+def test_the_day_on_which_clocks_change_has_its_true_length(tmp_path):
+    found = periods("date (Europe/Oslo),OC\n2019-03-31,1", tmp_path)
+    assert edges(found) == ("2019-03-30T23:00:00", "2019-03-31T22:00:00")
+
+
+def test_solar_time_follows_the_longitude(tmp_path):
+    found = periods("time,OC\n2019-07-02 12:00,1", tmp_path, "solar")
+    assert edges(found)[0] == "2019-07-02T04:00:00"
+
+
+@pytest.mark.parametrize(
+    ("period", "year", "expected"),
+    [
+        (("2001-02-28", "2001-03-01"), 2000, ("2000-02-28", "2000-02-29")),
+        (("2004-02-28", "2004-02-29"), 2000, ("2000-02-28", "2000-02-29")),
+        (("2004-02-29", "2004-03-01"), 2001, ("2001-02-28", "2001-03-01")),
+        (("2001-03-01", "2001-03-02"), 2000, ("2000-03-01", "2000-03-02")),
+        (("2001-02-25", "2001-03-04"), 2000, ("2000-02-25", "2000-03-03")),
+        (("2004-02-25", "2004-03-03"), 2001, ("2001-02-25", "2001-03-04")),
+        (("2001-02-01", "2001-03-01"), 2000, ("2000-02-01", "2000-03-01")),
+        (("2004-02-01", "2004-03-01"), 2001, ("2001-02-01", "2001-03-01")),
+        # 1 March in Beijing
+        (("2001-02-28T16", "2001-03-01T16"), 2000, ("2000-02-29T16", "2000-03-01T16")),
+    ],
+)
+def test_a_leap_day_changes_the_length_of_whole_months_only(period, year, expected):
+    table = Periods(*np.array([period], "datetime64[s]").T)
+    pieces = pieces_within(table, datetime(year, 1, 1), datetime(year + 1, 1, 1), True)
+    assert [*pieces.start, *pieces.end] == list(np.array(expected, "datetime64[s]"))
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("time (min),T\n0,1\n90,1", [0, 1.5]),
+        ("seconds,T\n68400,1\n72000,1", [19, 20]),
+        ("time (mm:ss),T\n00:00,1\n90:00,1", [0, 1.5]),
+        ("time (fraction of day),T\n0.5,1\n0.5625,1", [12, 13.5]),
+        ("date,time\n2019-07-02,23:00\n2019-07-03,00:30", [23, 24.5]),
+        ("year,month,day,hour\n2019,7,31,23\n2019,8,1,1", [23, 25]),
+        ("date (yy-mm-dd),hour\n19-07-02,23\n19-07-03,1", [23, 25]),
+        ("time (CST),T\n2019-07-02 13:00,1\n2019-07-03 01:00,1", [13, 25]),
+        ("time,T\n2019-03-31T01:00+01:00,1\n2019-03-31T03:00+02:00,1", [1, 2]),
+        ("time_local,time_utc\n13:00,05:00\n14:00,06:00", [13, 14]),
+        ("hour (ending),T\n1,1\n2,1", [0.5, 1.5]),
+    ],
+)
+def test_a_box_counts_hours_on_the_tables_own_clock(text, expected, tmp_path):
+    assert elapsed(text, tmp_path).tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("time,T\n0.5,1\n0.5625,1", "has no unit"),
+        ("UTC,T\n68400,1\n72000,1", "has no unit"),
+        ("hour (x10),T\n0,1\n1,1", "does not understand 'x10'"),
+    ],
+)
+def test_a_box_does_not_guess_the_unit_of_its_times(text, cause, tmp_path):
+    assert cause in refusal(elapsed, text, tmp_path)
+
+
+def elapsed(text, folder):
+    (folder / "table.csv").write_text(text)
+    return read_elapsed_hours(read_measurements(folder / "table.csv", TIME_NAMES), None)[0]

@@ -2,27 +2,41 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from gsoa.analysis.evaluation.modelled import heights_above_ground, modelled_values
-from gsoa.analysis.evaluation.quantities import Quantity, read_quantity
-from gsoa.analysis.evaluation.statistics import SEASONS, by_altitude, by_season
+from gsoa.analysis.evaluation.options import TableOptions
+from gsoa.analysis.evaluation.quantities import Quantity, Variables, read_quantity
+from gsoa.analysis.evaluation.statistics import by_altitude, by_season
 from gsoa.base.arrays import Array
-from gsoa.base.errors import InputError, suggest
+from gsoa.base.errors import InputError
+from gsoa.base.periods import SEASONS
+from gsoa.base.system.progress import progress_bar
 from gsoa.grid.points import standard_altitude
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.result import Result, load, open_run
+from gsoa.storage.samples import ANY_YEAR, whole_sample_files
 from gsoa.tables.measurements import read_measurements
-from gsoa.tables.places import LABELS, PLACE_NAMES, SITES, Places, read_places
-from gsoa.tables.table import Measurements
-from gsoa.tables.times import Periods, Pieces, pieces_within, within_years, years_of
+from gsoa.tables.pieces import (
+    Periods,
+    Pieces,
+    pairs_any_year,
+    pieces_within,
+    within_years,
+    years_of,
+)
+from gsoa.tables.places import PLACE_NAMES, Places, read_places
 
 MOUNTAIN_M = 500  # above the ground of the cell; its lowest layer is about 130 m deep
+MOST_MOUNTAINS_NAMED = 8
 LEAST_COVERED = 0.9  # of a sampling period
+LARGE_TABLE_BYTES = 10_000_000  # progress is shown for tables that take more than a moment
 
 
 def evaluate(
@@ -46,7 +60,8 @@ def evaluate(
     run
         A run's folder or its `Result`.
     observations
-        A CSV, ICARTT or EBAS file. With a pressure or altitude and no site, it is aloft.
+        A CSV, ICARTT or EBAS file. With a pressure or altitude and no site, it is aloft. A large
+        one shows its progress on standard error.
     any_year
         Pair by the day and month, as a run on the sample does unasked.
     date_order
@@ -75,19 +90,18 @@ def evaluate(
     result = open_run(run)
     if not isinstance(result, Result):
         raise InputError(f"{run} is a box run, which has no stations. Name a global run.")
-    pairs = pair(
-        result,
-        observations,
+    options = TableOptions(
         any_year=any_year,
         date_order=date_order,
         units=units,
-        exclude=exclude,
+        exclude=[exclude] if isinstance(exclude, str) else exclude,
         quantity=quantity,
         column=column,
         standard_volume=standard_volume,
         time_zone=time_zone,
         at_elevation=at_elevation,
-    ).pairs
+    )
+    pairs = pair(result, observations, options).pairs
     aloft = "sample_altitude" in pairs.coords
     return pairs.merge(by_season(pairs)).merge(by_altitude(pairs) if aloft else {})
 
@@ -102,56 +116,48 @@ class Pairing(NamedTuple):
     used: Array  # the rows of the table that are in `pairs`
 
     def modelled(self, fields: xr.Dataset, samples: Mapping[str, xr.Dataset]) -> Array:
+        """Look up another run's values for the rows in `pairs`."""
         found = modelled_values(fields, samples, self.places, self.pieces, self.quantity)
         return found.values[self.used]
 
 
 def samples_of(result: Result) -> dict[str, xr.Dataset]:
-    return {f"samples/{path.name}": load(path) for path in RunFolder(result.path).sample_files()}
+    """Load what a run has sampled, by the names of its files."""
+    paths = whole_sample_files(RunFolder(result.path))
+    return {f"samples/{path.name}": load(path) for path in paths}
 
 
-def pair(
-    result: Result,
-    observations: str | Path,
-    *,
-    any_year: bool = False,
-    date_order: str | None = None,
-    units: str | None = None,
-    exclude: Sequence[str] = (),
-    quantity: str | None = None,
-    column: str | None = None,
-    standard_volume: bool = False,
-    time_zone: str | None = None,
-    at_elevation: bool = False,
-) -> Pairing:
-    fields, samples = result.fields, samples_of(result)
-    variables = {
-        str(name): values.attrs
-        for data in (fields, *samples.values())
-        for name, values in data.data_vars.items()
-        if "cell_methods" in values.attrs
-        and set(values.dims) <= {"time", "lev", "lat", "lon", "sample"}
-    }
-    table = read_measurements(Path(observations), PLACE_NAMES)
-    observed = read_quantity(table, variables, quantity, column, units, standard_volume)
-    places = read_places(table, date_order, time_zone, at_elevation, _kept(table, exclude))
-    if (periods := places.periods) is None:
-        raise InputError(
-            f"{observations} has no times. Add a column date, month, or start and end."
-        )
-    for note in places.notes:
-        warnings.warn(note, stacklevel=3)
+def pair(result: Result, observations: str | Path, options: TableOptions) -> Pairing:
+    """Read a table, and find the run's value for each of its rows."""
+    fields, samples, path = result.fields, samples_of(result), Path(observations)
     bounds = fields["time_bounds"].to_numpy()
     first, last = bounds[0, 0].item(), bounds[-1, 1].item()
-    any_year = any_year or _pairs_any_year(result, periods, years_of(first, last))
-    pieces = pieces_within(periods, first, last, any_year)
-    modelled = modelled_values(fields, samples, places, pieces, observed)
+    with progress_bar(path.is_file() and path.stat().st_size > LARGE_TABLE_BYTES) as advance:
+        advance(0, f"Reading {path.name}")
+        table = read_measurements(path, PLACE_NAMES)
+        advance(0.3, f"Reading the values of {len(table.lines)} rows")
+        observed = read_quantity(table, _comparable(fields, samples), options)
+        advance(0.4, "Reading their places and times")
+        places = read_places(
+            table, options.date_order, options.time_zone, options.at_elevation, options.exclude
+        )
+        if (periods := places.periods) is None:
+            raise InputError(f"{path} has no times. Add a column date, month, or start and end.")
+        for note in places.notes:
+            warnings.warn(note, stacklevel=3)
+        advance(0.8, "Pairing them with the run")
+        any_year = _by_day_and_month(result, periods, first, last, options.any_year)
+        pieces = pieces_within(periods, first, last, any_year)
+        modelled = modelled_values(fields, samples, places, pieces, observed)
+        advance(1, "Paired")
     if not (used := ~np.isnan(modelled.values)).any():
         raise InputError(
             f"{observations} has no value within the run, which is from {first} to {last}. Its "
             f"samples are from {periods.start.min().item()} to {periods.end.max().item()}; check "
             "these dates, and the table's flags."
         )
+    if not any_year:
+        _warn_of_other_years(samples, modelled.sources, used, periods, first, last)
     lengths = (periods.end - periods.start) / np.timedelta64(1, "s")
     if (modelled.seconds < LEAST_COVERED * lengths)[used].any():
         warnings.warn("The run covers only a part of some sampling periods.", stacklevel=3)
@@ -169,52 +175,78 @@ def pair(
     }
     sides = {"observed": observed.values, "modelled": modelled.values}
     pairs = xr.Dataset(
-        {name: ("sample", v[used], {"units": observed.units}) for name, v in sides.items()},
-        {name: ("sample", v[used]) for name, v in _coordinates(places, periods).items()},
+        {name: ("sample", side[used], {"units": observed.units}) for name, side in sides.items()},
+        {name: ("sample", labels[used]) for name, labels in _coordinates(places, periods).items()},
         attrs,
     )
     return Pairing(pairs, observed, places, pieces, used)
 
 
-def _kept(table: Measurements, exclude: Sequence[str]) -> Array | None:
-    if not exclude:
-        return None
-    if site := table.find([*SITES, *LABELS]):
-        sites = site.cells
-    else:  # sites without a name are known by their place
-        with warnings.catch_warnings(action="ignore"):
-            sites = read_places(table, "dmy", "UTC").sites.tolist()
-    for name in set(exclude) - set(sites):
-        raise InputError(
-            f"{table.path} has no site {name!r} to exclude. {suggest(name, sorted(set(sites)))}"
-        )
-    return ~np.isin(sites, list(exclude))
+def _comparable(fields: xr.Dataset, samples: Mapping[str, xr.Dataset]) -> Variables:
+    """List the variables that have a value at a place and a time, with their attributes."""
+    return {
+        str(name): values.attrs
+        for data in (fields, *samples.values())
+        for name, values in data.data_vars.items()
+        if "cell_methods" in values.attrs
+        and set(values.dims) <= {"time", "lev", "lat", "lon", "sample"}
+    }
 
 
-def _pairs_any_year(result: Result, periods: Periods, years: range) -> bool:
-    inside = within_years(periods, years)
-    if periods.climatology or inside.all():
-        return periods.climatology
-    if result.budget.attrs["comment"].startswith("All inputs"):
-        warnings.warn(
-            "The sample stands for any year, so dates are paired by day and month.", stacklevel=4
-        )
-        return True
-    if not inside.any():
+def _all_inputs_from_sample(result: Result) -> bool:
+    attrs = result.budget.attrs
+    if "all_inputs_from_sample" in attrs:
+        return attrs["all_inputs_from_sample"] == "true"
+    return attrs["comment"].startswith("All inputs")  # older runs say it only in words
+
+
+def _by_day_and_month(
+    result: Result, periods: Periods, first: datetime, last: datetime, asked: bool
+) -> bool:
+    """Decide whether rows are paired in any year. If not, some must be of the run's years."""
+    any_year, notice = pairs_any_year(periods, first, last, asked, _all_inputs_from_sample(result))
+    if notice:
+        warnings.warn(notice, stacklevel=4)
+    if not any_year and not within_years(periods, first, last).any():
         raise InputError(
-            f"The run is of {years[0]} and the observations start in "
+            f"The run is of {first.year} and the observations start in "
             f"{periods.start.min().item().year}. Run their year, or pair them by day and month "
             "with --any-year."
         )
-    return False
+    return any_year
+
+
+def _warn_of_other_years(
+    samples: Mapping[str, xr.Dataset],
+    sources: list[str],
+    used: Array,
+    periods: Periods,
+    first: datetime,
+    last: datetime,
+) -> None:
+    """Warn if the run sampled by day and month, although the evaluation was not asked to."""
+    # Older files do not say how they were sampled, but a row of another year shows it.
+    has_other_years = (used & ~within_years(periods, first, last)).any()
+    for name in sources:
+        if name not in samples or "time" in samples[name].dims:
+            continue
+        is_any_year = samples[name].attrs.get(ANY_YEAR, has_other_years)
+        if is_any_year and (has_other_years or len(years_of(first, last)) > 1):
+            warnings.warn(
+                f"The run took {name} with any_year, so its rows are paired by day and month, "
+                "whatever their year. Give --any-year to pair all rows so.",
+                stacklevel=4,
+            )
 
 
 def _warn_of_mountains(sites: Array, heights: Array) -> None:
-    high = {site: height for site, height in zip(sites, heights) if height > MOUNTAIN_M}
-    if high:
-        ranked = sorted(high, key=lambda site: -high[site])
-        named = ", ".join(f"{site} ({high[site]:.0f} m)" for site in ranked[:8])
-        more = f" and {len(high) - 8} more" * (len(high) > 8)
+    """Warn of the stations whose `heights`, in m above the model's ground, are great."""
+    is_high = heights > MOUNTAIN_M
+    if is_high.any():
+        ranked = pd.Series(heights[is_high]).groupby(sites[is_high], sort=False).last()
+        highest = ranked.nlargest(MOST_MOUNTAINS_NAMED)
+        named = ", ".join(f"{site} ({height:.0f} m)" for site, height in highest.items())
+        more = f" and {len(ranked) - len(highest)} more" if len(ranked) > len(highest) else ""
         warnings.warn(
             f"These stations stand far above the model's ground, but are paired with its lowest "
             f"layer: {named}{more}. Take the model at their elevation with --at-elevation, or "
@@ -224,14 +256,17 @@ def _warn_of_mountains(sites: Array, heights: Array) -> None:
 
 
 def _coordinates(places: Places, periods: Periods) -> dict[str, Array]:
+    """Label each row by its place, and by the time and season of its middle."""
     middles = periods.start + (periods.end - periods.start) // 2
     months = middles.astype("datetime64[M]").astype(int) % 12 + 1
+    season_by_month = {month: name for name, members in SEASONS.items() for month in members}
+    seasons = np.array([season_by_month[month] for month in range(1, 13)])
     coordinates = {
         "site": places.sites,
         "lat": places.lat,
         "lon": places.lon,
         "time": middles,
-        "sample_season": np.array(SEASONS)[months % 12 // 3],
+        "sample_season": seasons[months - 1],
     }
     if places.aloft:
         by_pressure = standard_altitude(places.pressure)

@@ -1,11 +1,12 @@
 """The model's value for each row of a table: from samples taken in the run, or from its means."""
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import cache
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from gsoa.analysis.evaluation.quantities import Quantity
@@ -13,15 +14,18 @@ from gsoa.base.arrays import Array
 from gsoa.base.constants import GRAVITY
 from gsoa.base.errors import InputError
 from gsoa.grid.points import columns_holding, layers_holding, standard_altitude
+from gsoa.tables.pieces import HOUR, Periods, Pieces
 from gsoa.tables.places import Places
-from gsoa.tables.times import Periods, Pieces
 
 RECORDS_AT_ONCE = 48
+POINTS_AT_ONCE = 50_000  # each needs a whole profile, which for a long table would fill the memory
 Lookup = Callable[[Array, Array], Mapping[str, Array]]  # the variables at (records, rows)
 
 
 @dataclass
 class Modelled:
+    """The model's values for the rows of a table, as they are gathered from their sources."""
+
     values: Array  # NaN until a source has given one
     seconds: Array  # of the run, that went into each
     sources: list[str]
@@ -39,7 +43,11 @@ def modelled_values(
     pieces: Pieces,
     quantity: Quantity,
 ) -> Modelled:
-    """`samples` are by the names of their files. They serve the rows whose places they hold."""
+    """Find the model's value for each row that has an observation.
+
+    The `samples`, by the names of their files, serve the rows that they hold: first those that were
+    taken for each row's own time, and then the series at sites. The run's means serve the rest.
+    """
     count = len(places.lat)
     found = Modelled(np.full(count, np.nan), np.zeros(count), [])
 
@@ -47,24 +55,30 @@ def modelled_values(
         return places.placed & ~np.isnan(quantity.values) & np.isnan(found.values)
 
     for name, data in sorted(samples.items(), key=lambda item: "time" in item[1].dims):
-        own = np.where(still_open(), _matching_samples(data, places), -1)
-        if not len(rows := np.flatnonzero(own >= 0)):
+        sample = np.where(still_open(), _matching_samples(data, places), -1)
+        if not len(rows := np.flatnonzero(sample >= 0)):
             continue
-        if lacking := [n for n in quantity.needs if n not in data]:
+        if lacking := [need for need in quantity.needs if need not in data]:
             warnings.warn(f"{name} has no {lacking[0]}, so it is not used.", stacklevel=4)
         elif "time" in data.dims:
-            lookup = _site_lookup(data, own, quantity.needs)
-            found.add(name, *_time_means(data, pieces, own >= 0, lookup, quantity))
+            lookup = _site_lookup(data, sample, quantity.needs)
+            found.add(
+                name, *_time_means(data, _in_steps(pieces, data), sample >= 0, lookup, quantity)
+            )
         else:
-            values = {n: data[n].to_numpy()[own[rows]].astype(float) for n in quantity.needs}
-            seconds = data["sampled_seconds"].to_numpy()[own[rows]]
+            taken = data.isel(sample=sample[rows])
+            values = {need: taken[need].to_numpy().astype(float) for need in quantity.needs}
+            seconds = taken["sampled_seconds"].to_numpy()
             found.add(name, rows, quantity.modelled(values), seconds)
     if (wanted := still_open())[pieces.row].any():
-        for name in (n for n in quantity.needs if n not in fields):
+        if lacking := [need for need in quantity.needs if need not in fields]:
+            listed = ", ".join(f'"{need}"' for need in lacking)
             raise InputError(
-                f"The run's fields have no {name}, which {quantity.name} in {quantity.units} "
-                f'needs. Run it again with output.extra = ["{name}"].'
+                f"The run's fields have no {lacking[0]}, which {quantity.name} in {quantity.units} "
+                f"needs. Run it again with output.extra = [{listed}]."
             )
+        is_hourly = np.diff(fields["time_bounds"].to_numpy()).max() <= HOUR
+        pieces = _in_steps(pieces, fields) if is_hourly else pieces.in_long_means()
         lookup = _field_lookup(fields, places, quantity.needs)
         means = _time_means(fields, pieces, wanted, lookup, quantity)
         _warn_of_long_means(fields, places.periods, means[0], quantity)
@@ -72,73 +86,97 @@ def modelled_values(
     return found
 
 
-def _matching_samples(data: xr.Dataset, places: Places) -> Array:
-    """For each row, the sample at the same place, height and any time, or -1."""
+def _in_steps(pieces: Pieces, data: xr.Dataset) -> Pieces:
+    return pieces.in_steps(data["time_bounds"].to_numpy()[0, 0])
 
-    def keys(place: list[Array], times: list[Array]) -> Iterator[tuple[Any, ...]]:
-        rounded = [np.nan_to_num(values, nan=-1e9).round(4).tolist() for values in place]
-        return zip(*rounded, *(edge.astype("datetime64[s]").tolist() for edge in times))
+
+def _matching_samples(data: xr.Dataset, places: Places) -> Array:
+    """Find each row's sample, which has the same place and height and any same time, or -1."""
+
+    def keys(place: list[Array], times: list[Array]) -> pd.DataFrame:
+        rounded = [np.nan_to_num(values, nan=-1e9).round(4) + 0.0 for values in place]
+        seconds = [edge.astype("datetime64[s]").astype(np.int64) for edge in times]
+        return pd.DataFrame(dict(enumerate(rounded + seconds)))
 
     assert places.periods is not None
     edges = [] if "time" in data.dims else ["start", "end"]
-    place = [data[n].to_numpy() for n in ("lat", "lon", "target_pressure", "target_altitude")]
-    known = {key: n for n, key in enumerate(keys(place, [data[e].to_numpy() for e in edges]))}
+    names = ("lat", "lon", "target_pressure", "target_altitude")
+    sampled = keys([data[name].to_numpy() for name in names], [data[e].to_numpy() for e in edges])
     place = [places.lat, places.lon, places.pressure, places.target_altitude]
-    times = [getattr(places.periods, edge) for edge in edges]
-    return np.array([known.get(key, -1) for key in keys(place, times)])
+    wanted = keys(place, [getattr(places.periods, edge) for edge in edges])
+    known = sampled.drop_duplicates(keep="last").reset_index(names="sample")
+    return wanted.merge(known, how="left")["sample"].fillna(-1).to_numpy(int)
 
 
 def _time_means(
     data: xr.Dataset, pieces: Pieces, wanted: Array, lookup: Lookup, quantity: Quantity
 ) -> tuple[Array, Array, Array]:
-    """The wanted rows that the records reach, their means, and the seconds that these cover."""
+    """Average the records over the pieces of the wanted rows, weighted by their overlap.
+
+    Returns the rows that the records reach, their means, and the seconds that these cover.
+    """
     bounds = data["time_bounds"].to_numpy()
     row, start, end = (part[wanted[pieces.row]] for part in pieces)
+    # The records follow each other, so those that a piece overlaps are a range.
+    first_record = np.searchsorted(bounds[:, 1], start, "right")
+    stop_record = np.searchsorted(bounds[:, 0], end, "left")
     total, covered = np.zeros(len(wanted)), np.zeros(len(wanted))
-    for first in range(0, len(bounds), RECORDS_AT_ONCE):
-        block = bounds[first : first + RECORDS_AT_ONCE]
-        near = np.flatnonzero((start < block[-1, 1]) & (end > block[0, 0]))
-        overlap = np.minimum(end[near, None], block[:, 1]) - np.maximum(
-            start[near, None], block[:, 0]
+    for block in range(0, len(bounds), RECORDS_AT_ONCE):
+        first = np.maximum(first_record, block)
+        counts = (np.minimum(stop_record, block + RECORDS_AT_ONCE) - first).clip(0)
+        piece = np.repeat(np.arange(len(row)), counts)
+        if not len(piece):
+            continue
+        record = first[piece] + np.arange(len(piece)) - (counts.cumsum() - counts)[piece]
+        overlap = np.minimum(end[piece], bounds[record, 1]) - np.maximum(
+            start[piece], bounds[record, 0]
         )
-        seconds = overlap / np.timedelta64(1, "s")
-        piece, record = np.nonzero(seconds > 0)
-        if len(piece):
-            rows, weights = row[near[piece]], seconds[piece, record]
-            np.add.at(total, rows, weights * quantity.modelled(lookup(first + record, rows)))
-            np.add.at(covered, rows, weights)
+        rows, seconds = row[piece], overlap / np.timedelta64(1, "s")
+        np.add.at(total, rows, seconds * quantity.modelled(lookup(record, rows)))
+        np.add.at(covered, rows, seconds)
     rows = np.flatnonzero(covered)
     return rows, total[rows] / covered[rows], covered[rows]
 
 
-def _site_lookup(data: xr.Dataset, own: Array, names: list[str]) -> Lookup:
+def _site_lookup(data: xr.Dataset, sample: Array, names: list[str]) -> Lookup:
     def lookup(records: Array, rows: Array) -> dict[str, Array]:
-        return {name: data[name].to_numpy()[records, own[rows]].astype(float) for name in names}
+        return {name: data[name].to_numpy()[records, sample[rows]].astype(float) for name in names}
 
     return lookup
 
 
 def _field_lookup(fields: xr.Dataset, places: Places, names: list[str]) -> Lookup:
-    columns = _columns(fields, places)
+    columns, altitude = _columns(fields, places), places.target_altitude
     fields = fields if places.at_height else fields.isel(lev=[0])
 
     def lookup(records: Array, rows: Array) -> dict[str, Array]:
         distinct, record = np.unique(records, return_inverse=True)
+        column = columns[rows]
 
-        def profiles(name: str) -> Array:
-            """On (level, point); a map has one level."""
+        @cache
+        def field(name: str) -> Array:
+            """Load a variable on (record, level, column). A map has one level."""
             values = fields[name].isel(time=distinct).to_numpy()
-            values = values.reshape(len(distinct), -1, fields["area"].size)
-            return values[record, :, columns[rows]].T.astype(float)
+            return values.reshape(len(distinct), -1, fields["area"].size)
+
+        def layers(points: slice) -> Array:
+            def profiles(name: str) -> Array:
+                return field(name)[record[points], :, column[points]].T.astype(float)
+
+            density = profiles("air_density") if "air_density" in fields else None
+            edges = _edges(fields, profiles("ps")[0], density)
+            return layers_holding(*edges, places.pressure[rows[points]], altitude[rows[points]])
 
         layer = np.zeros(len(rows), int)
         if places.at_height:
-            density = profiles("air_density") if "air_density" in fields else None
-            edges = _edges(fields, profiles("ps")[0], density)
-            layer = layers_holding(*edges, places.pressure[rows], places.target_altitude[rows])
-        values = {name: profiles(name) for name in names}
+            for first in range(0, len(rows), POINTS_AT_ONCE):
+                points = slice(first, first + POINTS_AT_ONCE)
+                layer[points] = layers(points)
         return {
-            n: v[np.minimum(layer, len(v) - 1), np.arange(len(rows))] for n, v in values.items()
+            name: field(name)[record, layer.clip(max=field(name).shape[1] - 1), column].astype(
+                float
+            )
+            for name in names
         }
 
     return lookup
@@ -150,7 +188,10 @@ def _columns(fields: xr.Dataset, places: Places) -> Array:
 
 
 def _edges(fields: xr.Dataset, surface: Array, density: Array | None) -> tuple[Array, Array]:
-    """Pa, and m above ground, on (edge, point). Without a density, the atmosphere is standard."""
+    """Find the edges of the layers in Pa and in m above the ground, on (edge, point).
+
+    Without a density, the atmosphere is standard.
+    """
     ap, b = (fields[name].to_numpy() for name in ("ap_edges", "b_edges"))
     pressure = np.append(ap[0], ap[1, -1])[:, None] + np.append(b[0], b[1, -1])[:, None] * surface
     if density is None:
@@ -161,7 +202,7 @@ def _edges(fields: xr.Dataset, surface: Array, density: Array | None) -> tuple[A
 
 
 def heights_above_ground(fields: xr.Dataset, places: Places) -> Array:
-    """m by which each station stands above the ground of its cell."""
+    """Find by how many m each station stands above the ground of its cell."""
     surface = fields["ps"].isel(time=0).to_numpy().ravel()[_columns(fields, places)]
     return places.altitude - standard_altitude(surface)
 
@@ -171,14 +212,11 @@ def _warn_of_long_means(
 ) -> None:
     assert periods is not None
     longest = np.diff(fields["time_bounds"].to_numpy()).max()
-    if (
-        longest > np.timedelta64(1, "h")
-        and (2 * (periods.end - periods.start)[rows] < longest).any()
-    ):
-        oxidant = any(attrs["units"] == "cm-3" for attrs in quantity.variables.values())
+    if longest > HOUR and (2 * (periods.end - periods.start)[rows] < longest).any():
+        text = "Samples are shorter than the means of the run"
+        if any(attrs["units"] == "cm-3" for attrs in quantity.variables.values()):
+            text += f", which hold {quantity.name} by night as well as by day"
         warnings.warn(
-            "Samples are shorter than the means of the run"
-            + f", which hold {quantity.name} by night as well as by day" * oxidant
-            + ". To pair each with its own time, name the table under [output.samples].",
+            f"{text}. To pair each with its own time, name the table under [output.samples].",
             stacklevel=5,
         )

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
@@ -23,6 +24,7 @@ from gsoa.grid.regions import Bounds
 SEASON_COLOURS = {"DJF": "#4477AA", "MAM": "#228833", "JJA": "#EE6677", "SON": "#CCBB44"}
 MARGIN = 4.0  # degrees around the stations
 DECADES = 4  # at most, on the scatter plot's axes
+MOST_DOTS = 100_000  # more would only hide each other, and take long to draw
 UNITS = {"ug/m3": "µg m⁻³", "ug/sm3": "µg sm⁻³", "molec/cm3": "molecules cm⁻³"}
 
 
@@ -32,12 +34,13 @@ def _label(pairs: xr.Dataset, prefix: str = "") -> str:
 
 
 def station_scatter(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
-    """Modelled against observed values by season, with the lines 1:1, 1:2 and 2:1.
+    """Plot modelled against observed values by season, with the lines 1:1, 1:2 and 2:1.
 
     Parameters
     ----------
     pairs
         What `gsoa.evaluate` returns. Values below the logarithmic axes are drawn on their edge.
+        Of more than 100,000 pairs, that many are drawn at random; the title is of them all.
     ax
         The axes to draw on; a new figure unless given.
     """
@@ -48,9 +51,11 @@ def station_scatter(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     high = 1.5 * positive.max()
     limits = np.array([np.clip(positive.min() / 1.5, high / 10**DECADES, high / 10), high])
     size = 9 if pairs.sizes["sample"] < 2000 else 3
+    shown = np.sort(np.random.default_rng(0).permutation(pairs.sizes["sample"])[:MOST_DOTS])
+    sides = [pairs[side].to_numpy()[shown].clip(limits[0]) for side in ("observed", "modelled")]
     for season, shade in SEASON_COLOURS.items():
-        if (chosen := pairs["sample_season"].to_numpy() == season).any():
-            x, y = (pairs[n].to_numpy()[chosen].clip(limits[0]) for n in ("observed", "modelled"))
+        if (chosen := pairs["sample_season"].to_numpy()[shown] == season).any():
+            x, y = (values[chosen] for values in sides)
             ax.scatter(x, y, s=size, color=shade, alpha=0.7, linewidths=0, label=season)
     for ratio, style in ((1, "-"), (2, ":"), (0.5, ":")):
         ax.plot(limits, ratio * limits, style, color="0.2", linewidth=0.8)
@@ -61,7 +66,8 @@ def station_scatter(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axis.set_minor_formatter(NullFormatter())
     bias, r = (float(pairs[name].sel(season="all")) for name in ("normalised_bias", "correlation"))
-    ax.set_title((f"Bias {bias:+.0f} %" + f", r = {r:.2f}" * (not np.isnan(r))).replace("-", "−"))
+    title = f"Bias {bias:+.0f} %" if np.isnan(r) else f"Bias {bias:+.0f} %, r = {r:.2f}"
+    ax.set_title(title.replace("-", "−"))
     ax.legend(
         frameon=False,
         fontsize="small",
@@ -73,7 +79,7 @@ def station_scatter(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
 
 
 def station_map(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
-    """Each station's mean bias.
+    """Map each station's mean bias.
 
     Parameters
     ----------
@@ -84,9 +90,9 @@ def station_map(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     """
     require_result(pairs, "evaluate", "modelled")
     ax = axes_or_new(ax, (7.2, 3.8))
-    places, site = np.unique(np.array([pairs["lon"], pairs["lat"]]), axis=1, return_inverse=True)
-    error = (pairs["modelled"] - pairs["observed"]).to_numpy()
-    bias = np.bincount(site.ravel(), error) / np.bincount(site.ravel())
+    error = pd.Series((pairs["modelled"] - pairs["observed"]).to_numpy())
+    by_place = error.groupby([pairs["lon"].to_numpy(), pairs["lat"].to_numpy()]).mean()
+    places, bias = by_place.index.to_frame().to_numpy().T, by_place.to_numpy()
     (west, south), (east, north) = places.min(axis=1), places.max(axis=1)
     frame_map(ax, around(Bounds(south, north, west, east), MARGIN))
     style: dict[str, Any] = {
@@ -102,7 +108,7 @@ def station_map(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
 
 
 def altitude_profile(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
-    """Observed and modelled medians in each 2 km, with their interquartile ranges.
+    """Plot observed and modelled medians in each 2 km, with their interquartile ranges.
 
     Parameters
     ----------

@@ -3,15 +3,18 @@
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gsoa.base.errors import InputError
 from gsoa.case.schema import Samples
 from gsoa.model.clock import Clock
-from gsoa.tables.measurements import read_measurements
-from gsoa.tables.places import PLACE_NAMES, Places, read_places
-from gsoa.tables.times import pieces_within, within_years, years_of
+from gsoa.tables.pieces import pairs_any_year, pieces_within
+from gsoa.tables.table import Measurements
+
+if TYPE_CHECKING:
+    from gsoa.tables.places import Places
 
 LONGEST_TRIAL = timedelta(days=31)
 
@@ -19,7 +22,7 @@ LONGEST_TRIAL = timedelta(days=31)
 @dataclass
 class SampleTable:
     name: str
-    places: Places
+    places: "Places"
     variables: list[str]
     any_year: bool  # whether rows are sampled on their day and month of each year of the run
     warnings: list[str]
@@ -34,38 +37,53 @@ def read_sample_table(
     settings: Samples,
     variables: tuple[list[str], list[str]],
     clock: Clock,
-    timeless: bool,
+    all_inputs_from_sample: bool,
 ) -> SampleTable:
-    """`variables` are for a table with times and for one without. `timeless` is the sample."""
+    """Read a table of places, and check that the run reaches its times.
+
+    The first list of `variables` is sampled if the table has times, and the second if it has none.
+    """
+    # The readers need pandas, which is slow to import. A run without samples starts without it.
+    from gsoa.tables.measurements import read_measurements
+    from gsoa.tables.places import PLACE_NAMES, read_places
+
     key, path = f"output.samples.{name}", Path(settings.path)
     try:
         table = read_measurements(path, PLACE_NAMES)
         places = read_places(table, settings.date_order, settings.time_zone, settings.at_elevation)
+        any_year, notes = settings.any_year, list(places.notes)
+        if places.periods:
+            any_year, notice = pairs_any_year(
+                places.periods, clock.start, clock.end, any_year, all_inputs_from_sample
+            )
+            notes += filter(None, [notice, _rows_outside(table, places, clock, any_year)])
     except InputError as problem:
         raise InputError(f"{key}: {problem}") from None
-    notes, any_year = list(places.notes), settings.any_year
-    if periods := places.periods:
-        other_years = not within_years(periods, years_of(clock.start, clock.end)).all()
-        if timeless and other_years and not (any_year or periods.climatology):
-            notes.append("The sample stands for any year, so dates are taken by day and month.")
-        any_year = any_year or periods.climatology or (timeless and other_years)
-        outside = places.placed.copy()
-        outside[pieces_within(periods, clock.start, clock.end, any_year).row] = False
-        period = f"the run, which is from {clock.start} to {clock.end}"
-        # `--days` must be able to try a case whose samples come later.
-        is_trial = clock.first == clock.start and clock.end - clock.start <= LONGEST_TRIAL
-        come_later = any_year or periods.start.max().item() >= clock.end
-        if outside.sum() == places.placed.sum() and not (is_trial and come_later):
-            years = ", or set any_year = true to take them by day and month" * (not any_year)
-            raise InputError(
-                f"{key}: all of {path} lies outside {period}. Its samples are from "
-                f"{periods.start.min().item()} to {periods.end.max().item()}. Change the run's "
-                f"dates{years}."
-            )
-        if outside.any():
-            notes.append(
-                f"{outside.sum()} of its {len(outside)} rows lie outside {period}, and stay empty; "
-                f"the first is on line {table.lines[np.argmax(outside)]}."
-            )
-    chosen = variables[0] if periods else variables[1]
+    chosen = variables[0] if places.periods else variables[1]
     return SampleTable(name, places, chosen, any_year, [f"{key}: {note}" for note in notes])
+
+
+def _rows_outside(table: Measurements, places: "Places", clock: Clock, any_year: bool) -> str:
+    """Return a warning of the rows that the run does not reach, or refuse if it reaches none."""
+    periods = places.periods
+    assert periods is not None
+    outside = places.placed.copy()
+    outside[pieces_within(periods, clock.start, clock.end, any_year).row] = False
+    period = f"the run, which is from {clock.start} to {clock.end}"
+    # `--days` must be able to try a case whose samples come later.
+    is_trial = clock.first == clock.start and clock.end - clock.start <= LONGEST_TRIAL
+    come_later = any_year or periods.start.max().item() >= clock.end
+    if outside.sum() == places.placed.sum() and not (is_trial and come_later):
+        remedy = "Change the run's dates"
+        if not any_year:
+            remedy += ", or set any_year = true to take them by day and month"
+        raise InputError(
+            f"all of {table.path} lies outside {period}. Its samples are from "
+            f"{periods.start.min().item()} to {periods.end.max().item()}. {remedy}."
+        )
+    if not outside.any():
+        return ""
+    return (
+        f"{outside.sum()} of its {len(outside)} rows lie outside {period}, and stay empty; the "
+        f"first is on line {table.lines[np.argmax(outside)]}."
+    )

@@ -18,16 +18,19 @@ from gsoa.model.output.sample_tables import SampleTable
 from gsoa.processes.process import State
 from gsoa.storage import samples as files
 from gsoa.storage.netcdf import Variable, Variables
-from gsoa.tables.times import pieces_within
+from gsoa.tables.pieces import pieces_within
 
 SPECIES = "_species"  # no variable's name starts like this
 
 
 def sampler(model: Model, table: SampleTable, path: Path, attrs: Mapping[str, Any]) -> "Sampler":
+    """Make the sampler that suits a table."""
     return (RowSampler if table.places.periods else SiteSampler)(model, table, path, attrs)
 
 
 class Sampler(ABC):
+    """Takes the model's values at the rows of one table, and writes them to its file."""
+
     def __init__(
         self, model: Model, table: SampleTable, path: Path, attrs: Mapping[str, Any]
     ) -> None:
@@ -42,26 +45,28 @@ class Sampler(ABC):
 
     @abstractmethod
     def is_due(self, now: datetime) -> bool:
-        """Whether it samples the step that ends `now`."""
+        """Tell whether any row needs the step that ends `now`."""
 
     @abstractmethod
     def after_step(self, state: State, prepared: list[Any], number: int) -> None:
-        """`number` is the step's within its interval of the meteorology."""
+        """Sample the step that has just ended, which is `number` in its interval of weather."""
 
     @abstractmethod
-    def write(self) -> None: ...
+    def write(self) -> None:
+        """Bring the file up to date."""
 
     @abstractmethod
     def carried(self) -> dict[str, Array]:
-        """What a checkpoint must hold."""
+        """Return what a checkpoint must hold."""
 
     @abstractmethod
-    def restore(self, carried: Mapping[str, Array]) -> None: ...
+    def restore(self, carried: Mapping[str, Array]) -> None:
+        """Go on from what `carried` returned."""
 
     def _take(
         self, rows: Array, state: State, prepared: list[Any], number: int
     ) -> dict[str, Array]:
-        """The species in µg m-3 on (species, row), and the variables that are not made of them."""
+        """Take the species in µg m-3 on (species, row), and the variables not made of them."""
         model, places, columns = self.model, self.table.places, self.columns[rows]
         extras = model.extras
         assert extras is not None
@@ -86,11 +91,10 @@ class Sampler(ABC):
                 return np.sum([optical(name, n) for n in range(model.setup.levels)], axis=0)
             if name in optics.OPTICS:
                 return optical(name, layers)
-            owners = (
-                (p, own) for p, own in zip(model.processes, prepared) if name in p.diagnostics
-            )
-            if owner := next(owners, None):
-                values = owner[0].diagnose(name, owner[1], range(number, number + 1))
+            for process, inputs in zip(model.processes, prepared):
+                if name in process.diagnostics:
+                    values = process.diagnose(name, inputs, range(number, number + 1))
+                    break
             else:
                 values = extras.changing[name]
             return values[layers, columns] if values.ndim == 2 else values[columns]
@@ -106,13 +110,13 @@ class Sampler(ABC):
     def _variables(self, dims: tuple[str, ...], values: Mapping[str, Array]) -> Variables:
         placed, attrs = self.table.places.placed, self.model.outputs.attrs
         return {
-            name: Variable(dims, np.where(placed, own, np.nan).astype(np.float32), attrs[name])
-            for name, own in values.items()
+            name: Variable(dims, np.where(placed, series, np.nan).astype(np.float32), attrs[name])
+            for name, series in values.items()
         }
 
 
 class RowSampler(Sampler):
-    """Each row has its time. It gets the step that holds it, or the mean over its period."""
+    """Samples a table with times: a row gets the step that holds it, or its period's mean."""
 
     def __init__(
         self, model: Model, table: SampleTable, path: Path, attrs: Mapping[str, Any]
@@ -127,11 +131,12 @@ class RowSampler(Sampler):
         places, self.any_year = self.table.places, any_year
         assert places.periods is not None
         pieces = pieces_within(places.periods, self.clock.start, self.clock.end, any_year)
+        pieces = pieces.in_steps(np.datetime64(self.clock.start, "s"))
         self.row, start, end = (part[places.placed[pieces.row]] for part in pieces)
         self.start, self.end = start.astype(np.int64), end.astype(np.int64)
 
     def _overlaps(self, now: datetime) -> tuple[Array, Array]:
-        """The pieces of rows that lie in the step that ends `now`, and their seconds in it."""
+        """Find the pieces that lie in the step that ends `now`, and their seconds in it."""
         first, last = (np.datetime64(t, "s").astype(np.int64) for t in (now - self.clock.step, now))
         due = np.flatnonzero((self.start < last) & (self.end > first))
         return due, np.minimum(self.end[due], last) - np.maximum(self.start[due], first)
@@ -143,8 +148,8 @@ class RowSampler(Sampler):
         now = self.clock.time(state.clock)
         due, overlap = self._overlaps(now)
         if len(due):
-            rows, own = np.unique(self.row[due], return_inverse=True)
-            seconds = np.bincount(own, overlap)
+            rows, row_of_piece = np.unique(self.row[due], return_inverse=True)
+            seconds = np.bincount(row_of_piece, overlap)
             self.sums["_seconds"][rows] += seconds
             for name, values in self._take(rows, state, prepared, number).items():
                 self.sums[name][..., rows] += values * seconds
@@ -153,9 +158,10 @@ class RowSampler(Sampler):
 
     def write(self) -> None:
         seconds = self.sums["_seconds"]
-        means = {name: v / np.where(seconds > 0, seconds, np.nan) for name, v in self.sums.items()}
+        divisor = np.where(seconds > 0, seconds, np.nan)
+        means = {name: total / divisor for name, total in self.sums.items()}
         values = self._variables(("sample",), self._values(means))
-        files.write_rows(self.path, self.table.places, values, seconds, self.attrs)
+        files.write_rows(self.path, self.table.places, values, seconds, self.any_year, self.attrs)
 
     def carried(self) -> dict[str, Array]:
         return self.sums | {"_any_year": np.array([self.any_year], np.int8)}
@@ -166,7 +172,7 @@ class RowSampler(Sampler):
 
 
 class SiteSampler(Sampler):
-    """Every site at every step. The file grows by a day at a time."""
+    """Samples a table without times at every step. The file grows by a day at a time."""
 
     def __init__(
         self, model: Model, table: SampleTable, path: Path, attrs: Mapping[str, Any]

@@ -131,9 +131,7 @@ def sample_notice(model: Model) -> str:
     of_the_sample = [listed for listed in entries if listed.from_sample]
     if not of_the_sample:
         return ""
-    if all(
-        listed.from_sample for listed in [*entries, *(s.listed for s in model.inputs.sources())]
-    ):
+    if model.inputs.all_from_sample():
         return (
             f"All inputs come from the built-in sample: a GCM's year and proxies {SAMPLE_PURPOSE}, "
             "not a reanalysis or a published inventory."
@@ -173,6 +171,7 @@ def provenance(model: Model) -> dict[str, str]:
         "inputs": "\n".join(f"{name}: {kind}: {text}" for name, kind, text in rows),
         "comment": " ".join(filter(None, [sample_notice(model), *model.warnings]))
         or "No warnings.",
+        "all_inputs_from_sample": str(model.inputs.all_from_sample()).lower(),
     }
 
 

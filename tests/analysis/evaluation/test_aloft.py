@@ -14,10 +14,10 @@ LEVELS = [0, 3, 8, 12]
 def column(two_months):
     """Over the Amazon, in January. Its ground is near sea level."""
     names = ["OA", "BENZ", "air_density", "ps", "ap", "b"]
-    own = two_months.fields[names].isel(time=0).sel(lat=-2, lon=-60).load().astype(float)
-    own["hPa"] = (own["ap"] + own["b"] * own["ps"]) / 100
-    own["km"] = 44.33 * (1 - (own["hPa"] / 1013.25) ** 0.1903)  # in the standard atmosphere
-    return own.isel(lev=LEVELS)
+    air = two_months.fields[names].isel(time=0).sel(lat=-2, lon=-60).load().astype(float)
+    air["hPa"] = (air["ap"] + air["b"] * air["ps"]) / 100
+    air["km"] = 44.33 * (1 - (air["hPa"] / 1013.25) ** 0.1903)  # in the standard atmosphere
+    return air.isel(lev=LEVELS)
 
 
 def flight(folder, **columns):

@@ -1,11 +1,18 @@
+import inspect
 import json
 import re
+import shutil
 
+import netCDF4
 import numpy as np
 import pytest
+import xarray as xr
 from support import refusal, run, short_case
 
 import gsoa
+from gsoa.analysis.evaluation.evaluate import pair
+from gsoa.analysis.evaluation.options import TableOptions
+from gsoa.analysis.evaluation.statistics import by_season
 
 pytestmark = pytest.mark.filterwarnings("ignore:The run covers only")
 PLACES = [
@@ -22,8 +29,8 @@ def table(two_months):
     """The model's own values, doubled, with one flagged as missing."""
     surface, lines = two_months.fields["OC"].isel(lev=0).load(), [HEADER]
     for name, lat, lon in PLACES:
-        own = surface.sel(lat=lat, lon=lon - 360 * (lon > 177.5), method="nearest").to_numpy()
-        lines += [f"{name},{lat},{lon},2005-0{month},{2 * own[month - 1]:.9f}" for month in (1, 2)]
+        cell = surface.sel(lat=lat, lon=lon - 360 * (lon > 177.5), method="nearest").to_numpy()
+        lines += [f"{name},{lat},{lon},2005-0{month},{2 * cell[month - 1]:.9f}" for month in (1, 2)]
     return "\n".join([*lines, "Suva,-18.14,178.44,2005-02,-999", "Suva,-18.14,178.44,2005-07,1.5"])
 
 
@@ -117,5 +124,82 @@ def test_a_time_beside_the_date_picks_the_hour(tmp_path):
         "lat,lon (degrees_west),date,time,OA "
         "(ug/m3)\n-2,60,2000-07-01,00:30,1\n-2,60,2000-07-01,01:30,1"
     )
-    own = result.fields["OA"].isel(lev=0).sel(lat=-2, lon=-60).to_numpy()
-    assert evaluated(result, rows, tmp_path)["modelled"].to_numpy() == pytest.approx(own)
+    hours = result.fields["OA"].isel(lev=0).sel(lat=-2, lon=-60).to_numpy()
+    assert evaluated(result, rows, tmp_path)["modelled"].to_numpy() == pytest.approx(hours)
+
+
+def test_each_month_falls_in_its_season(two_months, tmp_path):
+    """The run's first day is made to stand for the year, so that every month is paired."""
+    shutil.copytree(two_months.path, tmp_path / "run")
+    result = gsoa.open_run(tmp_path / "run")
+    fields = result.fields.isel(time=[0]).load()
+    year = np.array([["2005-01-01", "2006-01-01"]], "datetime64[s]")
+    result.fields = fields.assign_coords(time_bounds=(("time", "bounds"), year))
+    path = tmp_path / "months.csv"
+    path.write_text("lat,lon,month,OC (ugC/m3)" + "".join(f"\n0,0,{n},{n}" for n in range(1, 13)))
+    pairs = pair(result, path, TableOptions()).pairs
+    expected = ["DJF"] * 2 + ["MAM"] * 3 + ["JJA"] * 3 + ["SON"] * 3 + ["DJF"]
+    assert pairs["sample_season"].to_numpy().tolist() == expected
+    means = by_season(pairs)["mean_observed"].to_series()
+    assert list(means.items()) == [("DJF", 5), ("MAM", 4), ("JJA", 7), ("SON", 10), ("all", 6.5)]
+
+
+def test_statistics_by_hand():
+    sides = {"observed": ("sample", [1.0, 2, 5]), "modelled": ("sample", [2.0, 0, 10])}
+    pairs = xr.Dataset(sides, {"sample_season": ("sample", ["JJA"] * 3)}, {"units": "ppt"})
+    figures = by_season(pairs).sel(season="JJA")
+    names = ("bias", "normalised_bias", "normalised_error", "rmse", "correlation")
+    assert [figures[name].item() for name in names] == pytest.approx(
+        [4 / 3, 50, 100, 10**0.5, 20 / (26 / 3 * 56) ** 0.5]
+    )
+
+
+@pytest.mark.filterwarnings("ignore:Samples are shorter")
+def test_a_period_is_weighted_by_its_share_of_each_mean(two_months, tmp_path):
+    text = "lat,lon,start,end,OC (ugC/m3)\n-2,-60,2005-01-31 18:00,2005-02-01 18:00,1"
+    january, february = two_months.fields["OC"].isel(lev=0).sel(lat=-2, lon=-60).to_numpy()
+    modelled = evaluated(two_months, text, tmp_path)["modelled"].item()
+    assert modelled == pytest.approx(january / 4 + 3 * february / 4)
+    midnight = evaluated(two_months, "lat,lon,time,OC (ugC/m3)\n-2,-60,2005-02-01 0:00,1", tmp_path)
+    assert midnight["modelled"].item() == february
+
+
+@pytest.mark.parametrize(
+    ("attribute", "comment", "is_paired"),
+    [
+        ("true", "Reworded.", True),
+        ("false", "All inputs", False),
+        (None, "All inputs come from the built-in sample", True),
+        (None, "No warnings.", False),
+    ],
+)
+def test_only_a_run_on_the_sample_stands_for_any_year(
+    attribute, comment, is_paired, two_months, tmp_path
+):
+    assert two_months.budget.attrs["all_inputs_from_sample"] == "true"
+    shutil.copytree(two_months.path, tmp_path / "run")
+    with netCDF4.Dataset(tmp_path / "run/budget.nc", "a") as file:
+        file.delncattr("all_inputs_from_sample")
+        file.comment = comment
+        if attribute:
+            file.all_inputs_from_sample = attribute
+    arguments = tmp_path / "run", "lat,lon,date,OC (ugC/m3)\n0,0,2013-01-31,1", tmp_path
+    if is_paired:
+        with pytest.warns(UserWarning, match="The sample stands for any year"):
+            assert evaluated(*arguments).sizes["sample"] == 1
+    else:
+        assert "--any-year" in refusal(evaluated, *arguments)
+        assert evaluated(*arguments, any_year=True).sizes["sample"] == 1
+
+
+def test_a_large_table_shows_its_progress(table, two_months, tmp_path, monkeypatch, capsys):
+    evaluated(two_months, table, tmp_path)
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr("gsoa.analysis.evaluation.evaluate.LARGE_TABLE_BYTES", 10)
+    evaluated(two_months, table, tmp_path)
+    assert capsys.readouterr().err.split() == ["0%", "Reading", "stations.csv", "100%", "Paired"]
+
+
+def test_the_options_of_a_table_are_the_keywords_of_evaluate():
+    _, _, *keywords = inspect.signature(gsoa.evaluate).parameters.values()
+    assert {keyword.name: keyword.default for keyword in keywords} == vars(TableOptions())
