@@ -47,6 +47,12 @@ class Precursor(NamedTuple):
     def description(self) -> str:
         return f"{self.name}, from the table of precursors"
 
+    def lacking(self) -> str:
+        """Name the first thing that the row needs and does not have, if there is one."""
+        needed = {"molar_mass": self.molar_mass, "rate constant": self.rates}
+        needed |= {f"cstar{number}": cstar for number, (_, cstar) in self.products.items()}
+        return next((name for name, value in needed.items() if not value), "")
+
 
 def with_precursors(document: dict[str, Any], path: Path) -> dict[str, Any]:
     """Return a mechanism's document with the precursors of a table, and their products."""
@@ -108,6 +114,8 @@ def _read_precursors(path: Path, species: dict[str, Any]) -> list[Precursor]:
         is_repeated = any(name == earlier.name for earlier in precursors)
         if is_taken or is_repeated or not re.fullmatch(r"[A-Za-z]\w{0,40}", name, re.ASCII):
             table.refuse(names, row, "give a new name of letters, digits and _")
+        if lacking := precursor.lacking():
+            table.refuse(names, row, f"it has no {lacking}. Fill that in, or remove the row")
         precursors.append(precursor)
     return precursors
 

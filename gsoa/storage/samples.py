@@ -167,7 +167,7 @@ def whole_sample_files(folder: RunFolder) -> list[Path]:
             warnings.warn(f"{path} is missing, so its samples are not used.", stacklevel=4)
     for path in readable:
         attrs = read_attributes(path)
-        if differing := [key for key in OF_THE_RUN if attrs.get(key) != run.get(key)]:
+        if differing := [key for key in OF_THE_RUN if key in attrs and attrs[key] != run.get(key)]:
             raise InputError(
                 f"{path} is of another run: it differs from budget.nc in its {differing[0]}. "
                 f"{remedy}"

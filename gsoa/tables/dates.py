@@ -4,6 +4,7 @@ import math
 import re
 from datetime import date
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ EPOCH = date(1970, 1, 1).toordinal()
 SPREADSHEET_EPOCH = date(1899, 12, 30).toordinal()
 SERIAL_NUMBER = re.compile(r"[1-7]\d{4}([.,]\d+)?")
 LIKELY_YEARS = range(1950, 2101)  # for digits that are run together in no stated format
-CLOCK_START = re.compile(r"(?:^|[tT\s,_]+)(?=\d\d?:)")
+ISO_INSTANT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?")
 CLOCK = re.compile(
     r"(\d\d?):([0-5]\d)(?::([0-6]\d(?:[.,]\d+)?))?\s*(?:([ap])\.? ?m\.?)?"
     r"\s*(z|utc|gmt|(?:utc|gmt)?\s*([-+])(0?\d|1[0-4])(?::?([0-5]\d))?)?"
@@ -84,8 +85,10 @@ def _with_colons(text: str, clock_format: str) -> str:
 
 def read_dates(cells: Array, notation: Notation) -> Dates:
     """Read a column of months, days or instants."""
-    parts = np.empty((len(cells), 2), object)
-    parts[:] = [_split(cell, notation.clock_format, notation.date_format) for cell in cells]
+    if not notation.date_format and not notation.monthly and (found := _all_iso(cells)):
+        return found
+    halves = (_split(cell, notation.clock_format, notation.date_format) for cell in cells)
+    parts = np.fromiter(chain.from_iterable(halves), object, 2 * len(cells)).reshape(-1, 2)
     days, caution = _days(parts[:, 0], notation)
 
     def clock(text: str) -> tuple[float, float]:
@@ -101,12 +104,27 @@ def read_dates(cells: Array, notation: Notation) -> Dates:
     return Dates(day, is_month & np.isnan(seconds), seconds, offset, caution)
 
 
+def _all_iso(cells: Array) -> Dates | None:
+    """Convert a whole column at once, if it holds only times like 2012-05-18T19:11:30."""
+    if not all(map(ISO_INSTANT.fullmatch, cells)):
+        return None
+    try:
+        moments = cells.astype("datetime64[s]")
+    except ValueError:  # such as 24:00, or a day that its month lacks
+        return None
+    day = moments.astype("datetime64[D]")
+    seconds = (moments - day) / np.timedelta64(1, "s")
+    return Dates(day, np.zeros(len(day), bool), seconds, np.full(len(day), np.nan))
+
+
 def _split(cell: str, clock_format: str, date_format: str = "") -> tuple[str, str]:
     """Split a cell into its date and its time of day."""
     if not cell.isascii() or cell.startswith(("'", "=")):
         cell = tidy(cell)
-    if ":" in cell and (match := CLOCK_START.search(cell)):
-        return cell[: match.start()], cell[match.end() :]
+    if (colon := cell.find(":")) > 0:
+        before_hour = cell[:colon].rstrip("0123456789")
+        day = before_hour[:-1] if before_hour[-1:] in "tT" else before_hour
+        return day.rstrip(" ,_"), cell[len(before_hour) :]
     if clock_format and date_format:
         if date_format.isalpha() and cell.isdigit():  # such as yyyymmddhh
             return cell[: len(date_format)], cell[len(date_format) :]
@@ -126,7 +144,14 @@ def _days(cells: Array, notation: Notation) -> tuple[Array, str]:
         return parse_cells(cells, partial(_day, order=order, notation=notation))
 
     if stated:
-        return read(stated), ""
+        try:
+            return read(stated), ""
+        except Unreadable:
+            # A spreadsheet rewrites dates that begin with their year, but not their heading.
+            is_rewritten = re.search(r"(?i)\D\d{4}$|[a-z]{3}", cells[0])
+            if stated in DATE_ORDERS or not is_rewritten:
+                raise
+            return _days(cells, notation._replace(date_format=""))
     readings, failures = {}, []
     for order in (*DATE_ORDERS, "ymd"):
         try:
@@ -217,7 +242,7 @@ def _run_together(digits: str, order: str, notation: Notation) -> dict[str, str]
     elif len(digits) == 6 and (notation.monthly or (year_first and not is_stated)):
         order, has_century = "ym", True
     elif is_stated:
-        has_century = len(digits) > 2 * len(order)
+        has_century = "yyyy" in notation.date_format or len(digits) > 2 * len(order)
     else:
         raise ValueError(digits)
     widths = [4 if letter == "y" and has_century else 2 for letter in order]
@@ -233,7 +258,7 @@ def _run_together(digits: str, order: str, notation: Notation) -> dict[str, str]
 
 def _separated(text: str, order: str, notation: Notation) -> dict[str, str]:
     """Find the year, month and day in a text such as 31/01/2005 or Jan 31, 2005."""
-    text = re.sub(r"(?<=^\d{4})m(?=\d\d$)|(?<=\d)(st|nd|rd|th|er)\b", " ", text)
+    text = re.sub(r"(?<=^\d{4})m(?=\d\d$)|(?<=\d)(st|nd|rd|th|er|z)\b", " ", text)
     words, figures = re.findall(r"[a-z]+", text), re.findall(r"\d+", text)
     is_stated = bool(_stated_order(notation))
     if not figures or any(len(figure) not in (1, 2, 4) for figure in figures):

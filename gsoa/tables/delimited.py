@@ -21,6 +21,7 @@ SEPARATORS = (";", "\t", "|", ",", " ")
 ROWS_SEARCHED = 500
 ROWS_TRIED = 20  # below a possible header
 ROWS_AT_ONCE = 20_000
+ROWS_THAT_SHOW_REPEATS = 1000
 FIGURE = re.compile(r"(?!1(/[a-z].*)?$|10\^|1e\S+ [a-z])[-+−'=\".,]*\d")  # but not 1 or 1/s
 UNIT = re.compile(
     r"(?i)[(\[].*[)\]]|.*(/|-\d|°|%|utc|gmt|local|yy|hh).*|pp[mbt]v?|K|k?m|ft|h?Pa|Torr|mbar"
@@ -119,6 +120,7 @@ class _Body:
         self.blocks: list[Array] = []
         self.lines: list[int] = []
         self.comments: list[int] = []  # their lines
+        self.marked: set[str] = set()  # the first cells of whole rows that begin with #
         self.misfits: dict[int, list[str]] = {}  # by their lines
 
     def read(self, rows: Iterable[Row], separator: str) -> None:
@@ -155,6 +157,8 @@ class _Body:
         if cells[0].startswith("#") and not (fits and _has_figure(cells[1:])):
             self.comments.append(line)
             return []
+        if cells[0].startswith("#") and cells[0].lower() not in MISSING_WORDS:
+            self.marked.add(cells[0])
         if not fits:
             self.misfits[line] = cells
         return (cells + [""] * len(self.header))[: len(self.header)]
@@ -189,13 +193,9 @@ class _Body:
         A row is put aside if the # stands before a space, before a figure in a column of figures,
         or before the first cell of another row.
         """
-        distinct = set(firsts)
-        marked = {
-            cell for cell in distinct if cell[:1] == "#" and cell.lower() not in MISSING_WORDS
-        }
-        if not marked:
+        if not (marked := self.marked):
             return np.zeros(len(firsts), bool)
-        plain = distinct - marked - {""}
+        plain = set(firsts) - marked - {""}
         of_figures = bool(plain) and all(re.search(r"\d", cell) for cell in plain)
         aside = {
             cell
@@ -221,10 +221,18 @@ class _Body:
 def as_grid(cells: list[str], width: int) -> Array:
     """Strip the cells of some rows, and put them on (row, column).
 
-    Cells that are alike become one object, which saves most of the memory of a long table.
+    In a column that repeats itself, like cells become one object. That saves most of the memory of
+    a long table.
     """
-    indices, distinct = pd.factorize(np.array(cells, object))
-    return np.array([cell.strip() for cell in distinct], object)[indices].reshape(-1, width)
+    grid = np.empty((len(cells) // width, width), object)
+    for index in range(width):
+        column = cells[index::width]
+        if 2 * len(set(column[:ROWS_THAT_SHOW_REPEATS])) < ROWS_THAT_SHOW_REPEATS:
+            plain = {cell: cell.strip() for cell in set(column)}
+            grid[:, index] = list(map(plain.__getitem__, column))
+        else:
+            grid[:, index] = list(map(str.strip, column))
+    return grid
 
 
 def _named(cells: list[str], known: set[str]) -> int:

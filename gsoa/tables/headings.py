@@ -28,13 +28,13 @@ COORDINATE_TERMS = {
     "datum": r"wgs[ -]?(?:19)?84|nad[ -]?(?:83|27)|etrs[ -]?89|epsg:? ?4326",
     # Only a capital makes degS a direction. NASA's degs and DEGS are plurals.
     "joined": rf"(?-i:[Dd]eg(?:ree)?S)|(?:degrees|(?:degree|deg)(?!s{END})|°|(?-i:o))(?:{COMPASS})",
-    "unit": r"degrees?|degs?|decdeg|dd|°|(?-i:o)",  # º is normalised to o
+    "unit": r"(?:dec(?:imal)?|arc)?(?:degrees?|degs?)|degrés|grad(?:os)?|dd|°|(?-i:o)",
     "negative": rf"(?<![a-z°])-(?:{COMPASS})|neg(?:ative)?[ =_]*(?:is |for )?(?:{COMPASS})"
     rf"|(?:{COMPASS})(?:[ =_]*(?:is )?neg(?:ative)?|[ =]*-(?![ a-z0-9]))",
     "positive": rf"\+ ?(?:{COMPASS})|pos(?:itive)?[ =_]*(?:is |for )?(?:{COMPASS})"
     rf"|(?:{COMPASS})(?:[ =_]*(?:is )?pos(?:itive)?|[ =]*\+(?![a-z0-9]))",
     "direction": COMPASS,
-    "filler": rf"decimal|dec|in|{NO_UNIT}",
+    "filler": rf"decimal|dec|arc|in|of greenwich|1|{NO_UNIT}",
 }
 SEA_LEVEL = re.compile(
     r"(?i)[ ,_(]*(a\.? ?m?\.?s\.? ?l\.?|m\.?s\.?l\.?|above[ _](mean[ _])?sea[ _-]level)\)?$"
@@ -75,7 +75,7 @@ TIME_TERMS = {
     r"|beijing|eastern|central|mountain|pacific",
     "filler": r"iso(?:[ -]?8601)?|(?:24|12)[ -]?h(?:ours?|r)?|am/pm|[01]-(?:12|2[34]|31)|1"
     r"|(?:since|from|after|past)[ _](?:the[ _])?(?:start|midnight|lights[ _]on)|of[ _](?:the )?day"
-    rf"|elapsed|decimal|date|time|months?|years?|yyyy|mm|dd|excel|serial|in|{NO_UNIT}",
+    rf"|elapsed|decimal|date|time|months?|years?|yyyy|mm|dd|number|name|excel|serial|in|{NO_UNIT}",
     **TIME_UNITS,
 }
 
@@ -101,7 +101,9 @@ def folded(name: str) -> str:
 def split_heading(heading: str) -> tuple[str, str]:
     """Split a heading into its name and the remark that follows in brackets or after a comma."""
     heading = heading.lstrip("# ")
-    if not (match := NAME_AND_REMARK.fullmatch(unicodedata.normalize("NFKC", heading))):
+    if not (
+        match := NAME_AND_REMARK.fullmatch(unicodedata.normalize("NFKC", heading.replace("˚", "°")))
+    ):
         return heading, ""
     return match[1], tidy_remark(match[2] or match[3] or match[4] or "")
 
@@ -117,7 +119,7 @@ def _terms(text: str, known: Mapping[str, str]) -> tuple[dict[str, list[str]], s
 
     Of several terms that fit, the longest is taken, and then the first in the list.
     """
-    text = re.sub("[−–]", "-", unicodedata.normalize("NFKC", text))
+    text = re.sub("[−–]", "-", unicodedata.normalize("NFKC", text))  # which also turns º into o
     patterns = {kind: re.compile(f"(?i)(?:{words}){END}") for kind, words in known.items()}
     found: dict[str, list[str]] = defaultdict(list)
     position = 0
@@ -164,7 +166,9 @@ def coordinate_heading(remark: str, directions: str) -> Heading:
 
 def time_heading(remark: str) -> Heading:
     """Read the remark of a date or a time. Two terms that contradict each other are left over."""
-    terms, leftover = _terms(re.sub(r"%[A-Za-z]", _plain_format, remark), TIME_TERMS)
+    plain = re.sub(r"%[A-Za-z]", _plain_format, remark)
+    plain = re.sub(r"(?i)(:mm|:ss)z\b", r"\1 Z", plain)
+    terms, leftover = _terms(plain, TIME_TERMS)
     date_formats, clock_formats = [], [text.lower() for text in terms["clock_format"]]
     for text in terms["date_format"]:
         date_format, *rest = re.split(r"t?(?=hh|h[:.m])", text.lower(), maxsplit=1)

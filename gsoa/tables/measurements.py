@@ -20,15 +20,17 @@ def read_measurements(path: Path, names: Iterable[str] = ()) -> Measurements:
     if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
         raise InputError(f"{path} is a workbook. Save its sheet as CSV.")
     text, is_unicode = read_text_of_any_encoding(path, MAX_TABLE_BYTES)
-    if not (ames := NASA_AMES.match(text)):
-        table = read_delimited(path, text.split("\n"), names)
-    elif ames[1] != "1001":
+    ames = NASA_AMES.match(text[:1000])
+    if ames and ames[1] != "1001":
         raise InputError(
             f"{path} is ICARTT or NASA Ames {ames[1]}. Only the format 1001 is read; convert it."
         )
-    elif re.search(r"(?m)^Data definition:\s*EBAS", text):
-        table = read_ebas(path, text.strip().split("\n"))
+    is_ebas = ames and re.search(r"(?m)^Data definition:\s*EBAS", text)
+    lines = (text.strip() if ames else text).split("\n")
+    del text  # it may be large
+    if ames:
+        table = read_ebas(path, lines) if is_ebas else read_icartt(path, lines)
     else:
-        table = read_icartt(path, text.strip().split("\n"))
+        table = read_delimited(path, lines, names)
     table.is_unicode = is_unicode
     return table

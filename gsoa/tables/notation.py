@@ -1,10 +1,8 @@
 """Numbers, months and units as spreadsheets of any locale write them. What is ambiguous raises."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from typing import TypeVar
 
 import numpy as np
 
@@ -13,6 +11,8 @@ from gsoa.base.arrays import Array
 MISSING_WORDS = {
     "", "-", "--", "—", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "none", "missing",
 }  # fmt: skip
+USUAL_MISSING = MISSING_WORDS | {word.upper() for word in MISSING_WORDS}
+NO_NUMBER = "it is no number. Correct it, or leave it empty if it is missing"
 FLAG = re.compile(r"-(9{2,}|8{3,}|7{3,})(\.[09]*)?")
 PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 # Lines that can only be using a mark for decimals: it is their last mark, stands once, and does
@@ -35,7 +35,6 @@ UNIT_SYMBOLS = (
     "molec", "molecule", "molecules", "kJ", "kcal", "ppm", "ppb", "ppt", "ppmv", "ppbv", "pptv",
     "nmol", "pmol", "min", "sec", "degC", "deg", "std", "STP", "meters", "metres", "feet",
 )  # fmt: skip
-Value = TypeVar("Value")
 
 
 class Unreadable(ValueError):
@@ -46,8 +45,8 @@ class Unreadable(ValueError):
         self.row = row
 
 
-def parse_distinct(cells: Array, parse: Callable[[str], Value]) -> tuple[list[Value], Array]:
-    """Parse each distinct cell once. Returns the results, and each row's index among them."""
+def parse_cells(cells: Array, parse: Callable[[str], object]) -> Array:
+    """Parse a column into an array that has a row for each cell. Like cells are parsed once."""
     import pandas as pd  # it is slow to import, and every run needs this module's MONTH_NAMES
 
     indices, texts = pd.factorize(cells)
@@ -58,12 +57,6 @@ def parse_distinct(cells: Array, parse: Callable[[str], Value]) -> tuple[list[Va
     except Unreadable as problem:
         problem.row = int(np.argmax(indices == len(results)))
         raise
-    return results, indices
-
-
-def parse_cells(cells: Array, parse: Callable[[str], object]) -> Array:
-    """Parse a column into an array that has a row for each cell."""
-    results, indices = parse_distinct(cells, parse)
     return np.array(results)[indices]
 
 
@@ -110,21 +103,35 @@ def numbers(cells: Array, table_marks: set[str], flags: bool = True) -> Array:
     shows none. With `flags`, -99, -8888 and the like are missing.
     """
     marks = decimal_marks(cells) or table_marks
-    only_mark = next(iter(marks)) if len(marks) == 1 else None
 
     def number(cell: str) -> float:
-        text = cell
-        if only_mark == "," and "." not in cell:
-            text = cell.replace(",", ".")
-        is_plain = only_mark == "." or "." not in cell
-        if not (is_plain and PLAIN_NUMBER.fullmatch(text)):
-            text = _in_plain_notation(tidy(cell), marks)
-        value = float(text)
-        if math.isinf(value):
-            raise Unreadable("it is no number. Correct it, or leave it empty if it is missing")
-        return math.nan if flags and value <= -99 and FLAG.fullmatch(text) else value
+        return float(_in_plain_notation(tidy(cell), marks))
 
-    return parse_cells(cells, number)
+    values = _all_plain(cells, marks)
+    if values is None:
+        values = parse_cells(cells, number)
+    if (infinite := np.isinf(values)).any():
+        raise Unreadable(NO_NUMBER, int(np.argmax(infinite)))
+    if flags:
+        large = np.unique(values[values <= -99]).tolist()
+        values[np.isin(values, [value for value in large if FLAG.fullmatch(repr(value))])] = np.nan
+    return values
+
+
+def _all_plain(cells: Array, marks: set[str]) -> Array | None:
+    """Convert a whole column at once, if it holds only plain numbers and missing values."""
+    text = "\n".join(cells)
+    if marks == {","} and "." not in text:
+        text = text.replace(",", ".")
+    elif marks != {"."} and "." in text:
+        return None
+    texts = ["nan" if cell in USUAL_MISSING else cell for cell in text.split("\n")]
+    if len(texts) != len(cells) or "_" in text:  # Python would read 1_000
+        return None
+    try:
+        return np.array(list(map(float, texts)))
+    except ValueError:
+        return None
 
 
 def _in_plain_notation(text: str, column_marks: set[str]) -> str:
@@ -141,7 +148,7 @@ def _in_plain_notation(text: str, column_marks: set[str]) -> str:
         whole = re.sub(r"[.,' ’]", "", whole)
     text = f"{whole}.{fraction}" if mark else whole
     if not PLAIN_NUMBER.fullmatch(text):
-        raise Unreadable("it is no number. Correct it, or leave it empty if it is missing")
+        raise Unreadable(NO_NUMBER)
     return text
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import NoReturn
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError, suggest
 from gsoa.base.units import factor
 from gsoa.tables.headings import SEA_LEVEL, coordinate_heading, folded
+from gsoa.tables.notation import parse_cells
 from gsoa.tables.pieces import HOUR, Periods
 from gsoa.tables.table import Column, Measurements
 from gsoa.tables.times import TIME_NAMES, read_periods
@@ -23,7 +25,7 @@ LONGITUDES = (
     "longitude", "lon", "long", "lng", "G_LONG", "GPS lon", "GPS long", "GPS longitude", "GGLON",
     "LONC",
 )  # fmt: skip
-PRESSURES = ("pressure", "static pressure", "pres", "press", "air pressure", "PSXC")
+PRESSURES = ("pressure", "static pressure", "pres", "press", "PSXC")
 ALTITUDES = (
     "altitude", "alt", "G_ALT", "GPS alt", "GPS altitude", "MSL GPS altitude", "altitude MSL",
     "alt MSL", "GGALT", "pressure altitude", "ALTP", "PALT",
@@ -38,7 +40,8 @@ INVESTIGATOR = re.compile(
     r"_(?!(RAD\w*|MIN|MAX|SEC|DMS|DDMM\w*|ERR\w*|UNC\w*|STD\w*|FLAG)$)[A-Z]{3,}"
 )
 HEIGHT_LIKE = re.compile(
-    r"(?i)(?<![a-z])([a-z]{0,3}alt(p|itude)?|elev(ation)?|pres(s|sure)?)(?![a-z])|^(height|z)$"
+    r"(?i)(?<![a-z])((p|gg?|gps|geo|radar)?alt(p|itude)?|elev(ation)?|pres(s|sure)?)(?![a-z])"
+    r"|^((gps|geopotential|geometric|sample|sampling|flight)[ _]?)?(height|z)(?![a-z0-9])"
 )
 PRESSURE_LIMITS = (1.0, 1100.0)  # hPa
 ALTITUDE_LIMITS = (-500.0, 50_000.0)  # m
@@ -87,7 +90,7 @@ def read_places(
     lat = _degrees(table, LATITUDES, "ns", investigator, notes)
     lon = _degrees(table, LONGITUDES, "ew", investigator, notes)
     heights = _Heights(table, lat, lon, investigator, notes)
-    sites = heights.site.cells.astype(str) if heights.site else _named_by_place(lat, lon)
+    sites = _names_in(heights.site) if heights.site else _named_by_place(lat, lon)
     wanted = _not_excluded(table, sites, exclude)
     if heights.site and not table.is_unicode:
         _note_code_page(sites, notes)
@@ -164,6 +167,10 @@ def _place_numbers(lat: Array, lon: Array) -> tuple[Array, Array]:
     return pd.factorize(places, use_na_sentinel=False)
 
 
+def _names_in(column: Column) -> Array:
+    return parse_cells(column.cells, lambda name: name.replace("\xa0", " "))
+
+
 def _named_by_place(lat: Array, lon: Array) -> Array:
     numbers, places = _place_numbers(lat, lon)
     return np.array([f"{place.real:g}, {place.imag:g}" for place in places.tolist()])[numbers]
@@ -173,7 +180,7 @@ def _not_excluded(table: Measurements, sites: Array, exclude: Sequence[str]) -> 
     if not exclude:
         return np.ones(len(sites), bool)
     column = table.find([*SITES, *LABELS])  # a label may also name flights to leave out
-    names = pd.Series(column.cells if column else sites)
+    names = pd.Series(_names_in(column) if column else sites)
     known = sorted(names.unique())
     if unknown := [name for name in exclude if name not in known]:
         remedy = suggest(unknown[0], known)
@@ -218,15 +225,15 @@ class _Heights:
             return bool(self.pressure or self.altitude)
         if self.table.layout == "EBAS":  # whose pressures may be those inside an instrument
             return False
-        altitude = self._if_readable(self.altitude, "m")
-        if (altitude - self._if_readable(self.elevation, "m") > HIGHEST_MAST)[placed].any():
+        altitude = self._roughly(self.altitude, "m")
+        if (altitude - self._roughly(self.elevation, "m") > HIGHEST_MAST)[placed].any():
             self.notes.append("The altitudes lie far above the elevations, so the rows are aloft.")
             return True
         if at_elevation and self.altitude and not self.elevation:
             return False  # each row is then taken at its own altitude
         stations = self.site.cells[placed]
         for column, units in ((self.altitude, "m"), (self.pressure, "hPa")):
-            climbs = _ranges(self._if_readable(column, units)[placed], stations) > MOST_CLIMB[units]
+            climbs = _ranges(self._roughly(column, units)[placed], stations) > MOST_CLIMB[units]
             if column and not self.elevation:
                 places = pd.Series(self.place[placed]).groupby(stations).nunique()
                 climbs |= places > MOST_PLACES_OF_A_SITE
@@ -259,33 +266,38 @@ class _Heights:
 
     def account_for_the_rest(self, placed: Array, periods: Periods | None) -> None:
         """Before rows are put in the lowest layer, look for a height under an unknown name."""
-        if self.elevation or self.altitude:
-            return
-        table = self.table
-        columns = [column.with_trailing_unit() for column in table.columns]
-        of_the_ground = set(map(folded, GROUND_PRESSURES))
-        columns = [column for column in columns if folded(column.name) not in of_the_ground]
-        alike = [column for column in columns if HEIGHT_LIKE.search(column.name)]
+        has_heights = bool(self.elevation or self.altitude)
         is_track = not self.site and self._is_track(placed, periods)
-        by_unit = [column for column in columns if _units_of_height(column)] if is_track else []
-        for column in alike + by_unit:
+        columns = [column.with_trailing_unit() for column in self.table.columns]
+        known = [column.name for column in (self.elevation, self.altitude) if column]
+        passed = set(map(folded, [*known, *GROUND_PRESSURES]))
+        columns = [column for column in columns if folded(column.name) not in passed]
+        alike = [column for column in columns if HEIGHT_LIKE.search(column.name)]
+        if is_track and not has_heights:
+            suspects = alike + list(filter(_units_of_height, columns))
+            if suspects:
+                self._refuse_unknown_height(suspects[0], "name a column 'elevation'")
+        where = np.zeros(len(placed)) if is_track else self.place
+        for column in alike:
             units = _units_of_height(column)
-            ranges = _ranges(self._if_readable(column, units)[placed], self.place[placed])
-            if is_track or (ranges > MOST_CLIMB.get(units, np.inf)).any():
-                raise InputError(
-                    f"{table.path}: the rows seem to be aloft, but gsoa does not know the column "
-                    f"{column.name!r}. Name the height above sea level 'altitude', or the air's "
-                    "pressure 'pressure'. For rows on the ground, name a column 'elevation'."
-                )
-        if alike:
+            if units == "m" or (units and not has_heights):
+                ranges = _ranges(self._roughly(column, units)[placed], where[placed])
+                if (ranges > MOST_CLIMB[units]).any():
+                    self._refuse_unknown_height(column, "take that column out")
+        if alike and not has_heights:
             self.notes.append(
                 f"The column {alike[0].name!r} is not used, and the model is taken in its lowest "
                 "layer. Head heights above sea level 'altitude (m)'."
             )
-        elif is_track and table.layout == "ICARTT":
-            self.notes.append(
-                "The track has no heights, so the model is taken in its lowest layer."
-            )
+        elif is_track and not has_heights and self.table.layout == "ICARTT":
+            self.notes.append("The track has no heights, so the model's lowest layer is taken.")
+
+    def _refuse_unknown_height(self, column: Column, remedy_on_the_ground: str) -> NoReturn:
+        raise InputError(
+            f"{self.table.path}: the rows seem to be aloft, but gsoa does not know the column "
+            f"{column.name!r}. Name the height above sea level 'altitude', or the air's pressure "
+            f"'pressure'. If the rows are on the ground, {remedy_on_the_ground}."
+        )
 
     def _is_track(self, placed: Array, periods: Periods | None) -> bool:
         """Tell whether the rows are of one platform that moves, and not of several stations."""
@@ -302,26 +314,30 @@ class _Heights:
         if column is None:
             return np.full(len(self.place), np.nan)
         limits = ALTITUDE_LIMITS if units == "m" else PRESSURE_LIMITS
-        plain = replace(column, units=_without_sea_level(column.units))
+        plain = replace(column, units=SEA_LEVEL.sub("", column.units))
         return self.table.quantity(plain, units, limits)
 
-    def _if_readable(self, column: Column | None, units: str) -> Array:
-        with suppress(InputError):
-            return self._read(column, units)
+    def _roughly(self, column: Column | None, units: str) -> Array:
+        """Read a height only to see how it varies, from whatever base. NaN if that fails."""
+        if column:
+            with suppress(InputError):
+                return self._read(replace(column, units=_bare_unit(column) or units), units)
         return self._read(None, units)
 
 
-def _without_sea_level(units: str) -> str:
-    plain = SEA_LEVEL.sub("", units)
-    return "m" if not plain and units.lower().startswith("m") and len(units) > 3 else plain
+def _bare_unit(column: Column) -> str:
+    """Return a column's unit without what follows it, as in "m above ground"."""
+    return re.split("[ ,_(]|agl", SEA_LEVEL.sub("", column.units))[0]
 
 
 def _units_of_height(column: Column) -> str:
-    """Return "m" if a column holds lengths, "hPa" if it holds pressures, or else nothing."""
-    units = _without_sea_level(column.units)
-    if units and (scale := factor(units, "m")):
+    """Return "m" if a column holds heights, "hPa" if it holds pressures, or else nothing."""
+    units = _bare_unit(column)
+    if not units or re.search(r"/|-\d", column.units):  # such as m s-1
+        return ""
+    if scale := factor(units, "m"):
         return "m" if scale > 0.1 else ""  # millimetres are of rain, and less of particles
-    return "hPa" if units and factor(units, "hPa") else ""
+    return "hPa" if factor(units, "hPa") else ""
 
 
 def _ranges(values: Array, groups: Array) -> pd.Series:

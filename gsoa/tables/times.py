@@ -77,7 +77,7 @@ def read_periods(
     zones.check_zone_option(time_zone)
     reader, lon = _Reader(table, order, time_zone), np.nan_to_num(lon)
     if table.periods:
-        columns = [TimeColumn(table.require(["time"]), "time", Heading(zone=table.zone))]
+        columns = [TimeColumn(table.columns[0], "time", Heading(zone=table.zone))]
         return reader.in_utc(LocalTimes(*table.periods, np.full(len(lon), np.nan), columns), lon)
     return reader.start_and_end(lon) or reader.single_times(lon)
 
@@ -102,7 +102,8 @@ def read_elapsed_hours(table: Measurements, order: str | None) -> tuple[Array, C
                 "(min) or (s), or (days) for a spreadsheet's fractions of a day."
             )
         hours, offset = reader.hours(time)
-        if hours.max() <= 24 and (day := reader.find(["date"]) or reader.date_of_parts()):
+        day = reader.find(["date"]) or reader.date_of_parts()
+        if day and day.column is not time.column and hours.max() <= 24:  # else they are elapsed
             days = reader.dates(day).day
             hours = hours + 24 * (days - days[0]).astype(int)
     hours = hours - np.nan_to_num(offset - offset[0]) / 3600  # a change to summer time is no gap
@@ -118,10 +119,11 @@ def _zone(time: TimeColumn) -> str:
     return time.heading.zone or ("UTC" if time.kind == "UTC" else "")
 
 
-def _words_beside(name: str, kind: str) -> str | None:
+def _words_beside(name: str, kind: str, may_be_unit: bool) -> str | None:
     """Return what a column's name says beside `kind`, as "local" in time_local.
 
     The result is None unless all of that is understood, since date_analysed is no date of a sample.
+    Only a box takes a unit there: elsewhere time_min may be how long a sample took.
     """
     if folded(name) == folded(kind):
         return ""
@@ -134,7 +136,9 @@ def _words_beside(name: str, kind: str) -> str | None:
     heading = time_heading(match[1] or match[2])
     if match[2]:  # only a zone comes first: "last date" names none, and "solar time" is another
         return match[2] if match[2].lower() in ("utc", "gmt", "local") else None
-    return match[1] if heading != Heading() and not heading.leftover else None
+    if heading == Heading() or heading.leftover or (heading.unit and not may_be_unit):
+        return None
+    return match[1]
 
 
 class _Reader:
@@ -144,6 +148,7 @@ class _Reader:
         if order not in (None, *dates.DATE_ORDERS):
             raise InputError(f"The date order cannot be {order!r}. Choose dmy or mdy.")
         self.table, self.order, self.time_zone = table, order, time_zone
+        self.own_clock = own_clock
         # A zone that the user gives is that of the local times, if the table has UTC as well.
         self.prefers_utc = not own_clock and zones.parse_zone(time_zone or "") == 0
 
@@ -152,7 +157,7 @@ class _Reader:
         for kind in kinds:
             found = []
             for column in self.table.columns:
-                if (beside := _words_beside(column.name, kind)) is not None:
+                if (beside := _words_beside(column.name, kind, self.own_clock)) is not None:
                     heading = time_heading(f"{beside}, {column.units}")
                     found.append((bool(beside), TimeColumn(column, kind, heading)))
             if not found:
@@ -237,8 +242,8 @@ class _Reader:
         """Add the columns of minutes and seconds that complete a column of whole hours."""
         if (hours % 1 > 0).any():
             return hours
-        for names, per_hour in ((["minute", "minutes"], 60), (["second", "seconds"], 3600)):
-            if (column := self.table.find(names)) is None:
+        for name, per_hour in (("minute", 60), ("second", 3600)):
+            if (column := self.table.find([name])) is None:
                 break
             parts = self.table.numbers(column)
             if (parts >= 60).any():  # it is another count, such as a duration

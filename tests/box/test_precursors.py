@@ -43,3 +43,11 @@ def test_an_unknown_column_of_figures_is_refused_until_it_is_a_note(document, tm
     text = f"{HEADER},kN03\n{ROW},1e-15"
     assert "unknown column 'kN03'" in refusal(added, text, document, tmp_path)
     assert "TMB" in added(text.replace("kN03", "note"), document, tmp_path)["species"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "lacking"), [("120", "molar_mass"), ("3.3e-11", "rate constant"), ("10", "cstar1")]
+)
+def test_a_row_that_is_not_whole_is_refused(cell, lacking, document, tmp_path):
+    text = f"{HEADER}\n{ROW.replace(cell, 'n/a')}"
+    assert f"line 2: name is 'TMB': it has no {lacking}" in refusal(added, text, document, tmp_path)

@@ -158,6 +158,21 @@ def test_a_track_or_sounding_with_an_unknown_height_is_refused(heading, second_p
     assert not places(text.replace(name, "elevation"), tmp_path).aloft
 
 
+@pytest.mark.parametrize(
+    ("heading", "cause"),
+    [("height (m agl)", "does not know the column 'height'"), ("altitude (m agl)", "'m agl'")],
+)
+def test_a_profile_above_the_ground_of_a_site_is_refused(heading, cause, tmp_path):
+    text = f"site,elevation (m),lat,lon,{heading}\nA,50,6,20,100\nA,50,6,20,3000"
+    assert cause in refusal(places, text, tmp_path)
+
+
+def test_a_ship_has_winds_and_salt_but_no_heights(tmp_path):
+    rows = "2012-05-18 19:10,6,20,9,1\n2012-05-18 19:20,7,21,5,2"
+    found = places(f"time,lat,lon,wind (m s-1),sea salt (ug/m3)\n{rows}", tmp_path)
+    assert (found.aloft, found.notes) == (False, [])
+
+
 def test_stations_without_names_may_have_other_lengths(tmp_path):
     found = places("date,lat,lon,PBLH (m)\n2012-05-18,6,20,900\n2012-05-19,7,21,500", tmp_path)
     assert (found.aloft, found.notes) == (False, [])
@@ -184,3 +199,8 @@ def test_excluded_sites_have_no_place_and_may_go_by_their_place(tmp_path):
 
 def test_longitudes_of_either_convention_meet(tmp_path):
     np.testing.assert_array_equal(places("lat,lon\n0,260\n0,180", tmp_path).lon, [-100, -180])
+
+
+def test_a_no_break_space_makes_no_other_site(tmp_path):
+    found = places("site,lat,lon\nMace\xa0Head,53,-10\nMace Head,53,-10", tmp_path)
+    assert set(found.sites) == {"Mace Head"}

@@ -118,6 +118,8 @@ def edges(found, row=0):
         ("date (dd/mm/yyyy)", "07/04/2019", "mdy"),
         ("date (dd/mm/yyyy)", "2019-07-04", None),
         ("date (dd/mm/yyyy)", "43650", None),
+        ("date (yyyy-mm-dd)", "7/4/2019", "mdy"),
+        ("date (yyyy-mm-dd)", "04.07.2019", None),
         ("date", "04072019", "dmy"),
         ("date", "20190704", "dmy"),
         ("date", "04.07.2019", None),
@@ -136,6 +138,8 @@ def test_a_stated_format_outranks_every_guess(heading, cell, order, tmp_path):
     [
         ("date", "19-07-04", "its year may come first or last"),
         ("date", "190704", "put its format in the heading"),
+        ("date (yyyy-mm-dd)", "7/4/2019", "its day or its month may come first"),
+        ("date (dd/mm/yyyy)", "200501", "no date in the stated order"),
         ("date", "2019-W05", "it is no date"),
         ("date", "2019-Q1", "it is no date"),
         ("date", "2019-012", "it is no date"),
@@ -177,6 +181,7 @@ def test_a_clock_as_a_bare_number_is_refused_until_it_is_headed(cell, stated, tm
         "datetime,hour\n2019-07-04 13:30,13",
         "time (yyyymmddhhmm),OC\n201907041330,1",
         "time,OC\n43650.5625,1",
+        "time (yyyy-mm-ddThh:mm:ssZ),OC\n2019-07-04T13:30:00Z,1",
     ],
 )
 def test_forms_of_an_instant(text, tmp_path):
@@ -209,6 +214,11 @@ def test_hours_that_do_not_say_what_they_mark_get_a_warning(tmp_path):
 def test_a_time_under_an_unknown_name_gets_a_warning(tmp_path):
     with pytest.warns(UserWarning, match="'Uhrzeit' is not used, so each row stands for its whole"):
         periods("date,Uhrzeit\n2019-07-04,13:30", tmp_path)
+
+
+def test_a_duration_beside_a_date_is_no_time_of_day(tmp_path):
+    found = periods("date,time_min\n2019-07-04,720", tmp_path)
+    assert edges(found) == ("2019-07-04T00:00:00", "2019-07-05T00:00:00")
 
 
 def test_a_given_zone_is_that_of_the_local_times_and_not_of_utc(tmp_path):
