@@ -6,9 +6,9 @@ from pathlib import Path
 
 from gsoa.base.errors import InputError
 from gsoa.base.text import read_text_of_any_encoding
-from gsoa.tables.delimited import read_delimited
-from gsoa.tables.ebas import read_ebas
-from gsoa.tables.icartt import read_icartt
+from gsoa.tables.formats.delimited import read_delimited
+from gsoa.tables.formats.ebas import read_ebas
+from gsoa.tables.formats.icartt import read_icartt
 from gsoa.tables.table import Measurements
 
 MAX_TABLE_BYTES = 600_000_000

@@ -2,19 +2,17 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import NoReturn
 
 import numpy as np
 import pandas as pd
 
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError, suggest
-from gsoa.base.units import factor
-from gsoa.tables.headings import SEA_LEVEL, coordinate_heading, folded
+from gsoa.tables.headings import coordinate_heading, folded
+from gsoa.tables.heights import LABELS, SITES, Heights
 from gsoa.tables.notation import parse_cells
-from gsoa.tables.pieces import HOUR, Periods
+from gsoa.tables.pieces import Periods
 from gsoa.tables.table import Column, Measurements
 from gsoa.tables.times import TIME_NAMES, read_periods
 
@@ -25,30 +23,11 @@ LONGITUDES = (
     "longitude", "lon", "long", "lng", "G_LONG", "GPS lon", "GPS long", "GPS longitude", "GGLON",
     "LONC",
 )  # fmt: skip
-PRESSURES = ("pressure", "static pressure", "pres", "press", "PSXC")
-ALTITUDES = (
-    "altitude", "alt", "G_ALT", "GPS alt", "GPS altitude", "MSL GPS altitude", "altitude MSL",
-    "alt MSL", "GGALT", "pressure altitude", "ALTP", "PALT",
-)  # fmt: skip
-GROUND_PRESSURES = ("station pressure", "surface pressure", "sea level pressure")
-ELEVATIONS = ("elevation", "elev")
-SITES = tuple(word + kind for kind in ("", " code", " id", " name") for word in ("site", "station"))
-LABELS = ("name", "id")  # of sites, or of flights and samples
 PLACE_NAMES = (*LATITUDES, *LONGITUDES, *SITES, *TIME_NAMES)
 # A merge adds the investigator's name to each variable, as in Latitude_YANG.
 INVESTIGATOR = re.compile(
     r"_(?!(RAD\w*|MIN|MAX|SEC|DMS|DDMM\w*|ERR\w*|UNC\w*|STD\w*|FLAG)$)[A-Z]{3,}"
 )
-HEIGHT_LIKE = re.compile(
-    r"(?i)(?<![a-z])((p|gg?|gps|geo|radar)?alt(p|itude)?|elev(ation)?|pres(s|sure)?)(?![a-z])"
-    r"|^((gps|geopotential|geometric|sample|sampling|flight)[ _]?)?(height|z)(?![a-z0-9])"
-)
-PRESSURE_LIMITS = (1.0, 1100.0)  # hPa
-ALTITUDE_LIMITS = (-500.0, 50_000.0)  # m
-# More than a mast, a move of the station, or the weather can account for.
-MOST_CLIMB = {"m": 200.0, "hPa": 150.0}
-HIGHEST_MAST = 500.0  # m
-MOST_PLACES_OF_A_SITE = 5
 LEAST_PLACED = 2 / 3  # of the rows
 
 
@@ -89,7 +68,7 @@ def read_places(
     investigator = _investigator(table)
     lat = _degrees(table, LATITUDES, "ns", investigator, notes)
     lon = _degrees(table, LONGITUDES, "ew", investigator, notes)
-    heights = _Heights(table, lat, lon, investigator, notes)
+    heights = Heights(table, _place_numbers(lat, lon)[0], investigator, notes)
     sites = _names_in(heights.site) if heights.site else _named_by_place(lat, lon)
     wanted = _not_excluded(table, sites, exclude)
     if heights.site and not table.is_unicode:
@@ -196,153 +175,6 @@ def _note_code_page(sites: Array, notes: list[str]) -> None:
             f"The table is not in UTF-8, so its encoding is taken to be Windows-1252, and a site "
             f"is named {foreign[0]!r}. If that is garbled, save the table as UTF-8."
         )
-
-
-class _Heights:
-    """The columns that tell whether a table's rows are at stations or aloft, and how high."""
-
-    def __init__(
-        self, table: Measurements, lat: Array, lon: Array, investigator: str, notes: list[str]
-    ) -> None:
-        self.table, self.notes = table, notes
-        self.place = _place_numbers(lat, lon)[0]
-
-        def find(names: Sequence[str]) -> Column | None:
-            return table.find([*names, *(name + investigator for name in names)], True)
-
-        self.pressure, self.altitude = find(PRESSURES), find(ALTITUDES)
-        self.elevation = find(ELEVATIONS)
-        if not self.pressure and (short := find(["P"])) and factor(short.units, "Pa"):
-            self.pressure = short  # in other units it is phosphorus
-        self.site = table.find(SITES)
-        if not self.site and not self.pressure and (label := table.find(LABELS)):
-            moves = (pd.Series(self.place).groupby(label.cells).nunique() > 1).any()
-            self.site = None if moves and self.altitude else label
-
-    def are_aloft(self, placed: Array, at_elevation: bool) -> bool:
-        """Decide whether the rows are aloft. A site whose height changes is no plain station."""
-        if not self.site:
-            return bool(self.pressure or self.altitude)
-        if self.table.layout == "EBAS":  # whose pressures may be those inside an instrument
-            return False
-        altitude = self._roughly(self.altitude, "m")
-        if (altitude - self._roughly(self.elevation, "m") > HIGHEST_MAST)[placed].any():
-            self.notes.append("The altitudes lie far above the elevations, so the rows are aloft.")
-            return True
-        if at_elevation and self.altitude and not self.elevation:
-            return False  # each row is then taken at its own altitude
-        stations = self.site.cells[placed]
-        for column, units in ((self.altitude, "m"), (self.pressure, "hPa")):
-            climbs = _ranges(self._roughly(column, units)[placed], stations) > MOST_CLIMB[units]
-            if column and not self.elevation:
-                places = pd.Series(self.place[placed]).groupby(stations).nunique()
-                climbs |= places > MOST_PLACES_OF_A_SITE
-            if column and climbs.any():
-                as_station = "'elevation'" if units == "m" else "'station pressure'"
-                raise InputError(
-                    f"{self.table.path}: the site {climbs.idxmax()!r} changes its place or its "
-                    f"{column.name} as no station does. If the rows are aloft, rename the column "
-                    f"{self.site.name!r} to 'flight'. If they are on the ground, rename "
-                    f"{column.name!r} to {as_station}."
-                )
-        return False
-
-    def aloft(self) -> tuple[Array, Array]:
-        """Read the pressure in Pa and the altitude in m."""
-        return 100 * self._read(self.pressure, "hPa"), self._read(self.altitude, "m")
-
-    def at_stations(self, at_elevation: bool) -> tuple[Array, Array]:
-        """Return no pressure, and the elevation in m, which may be unreadable if not needed."""
-        column, nothing = self.elevation or self.altitude, self._read(None, "m")
-        if at_elevation and not column:
-            raise InputError(f"{self.table.path} has no elevations. Add a column 'elevation (m)'.")
-        try:
-            return nothing, self._read(column, "m")
-        except InputError as problem:
-            if at_elevation:
-                raise
-            self.notes.append(f"The stations' elevations are not used. {problem}")
-            return nothing, nothing
-
-    def account_for_the_rest(self, placed: Array, periods: Periods | None) -> None:
-        """Before rows are put in the lowest layer, look for a height under an unknown name."""
-        has_heights = bool(self.elevation or self.altitude)
-        is_track = not self.site and self._is_track(placed, periods)
-        columns = [column.with_trailing_unit() for column in self.table.columns]
-        known = [column.name for column in (self.elevation, self.altitude) if column]
-        passed = set(map(folded, [*known, *GROUND_PRESSURES]))
-        columns = [column for column in columns if folded(column.name) not in passed]
-        alike = [column for column in columns if HEIGHT_LIKE.search(column.name)]
-        if is_track and not has_heights:
-            suspects = alike + list(filter(_units_of_height, columns))
-            if suspects:
-                self._refuse_unknown_height(suspects[0], "name a column 'elevation'")
-        where = np.zeros(len(placed)) if is_track else self.place
-        for column in alike:
-            units = _units_of_height(column)
-            if units == "m" or (units and not has_heights):
-                ranges = _ranges(self._roughly(column, units)[placed], where[placed])
-                if (ranges > MOST_CLIMB[units]).any():
-                    self._refuse_unknown_height(column, "take that column out")
-        if alike and not has_heights:
-            self.notes.append(
-                f"The column {alike[0].name!r} is not used, and the model is taken in its lowest "
-                "layer. Head heights above sea level 'altitude (m)'."
-            )
-        elif is_track and not has_heights and self.table.layout == "ICARTT":
-            self.notes.append("The track has no heights, so the model's lowest layer is taken.")
-
-    def _refuse_unknown_height(self, column: Column, remedy_on_the_ground: str) -> NoReturn:
-        raise InputError(
-            f"{self.table.path}: the rows seem to be aloft, but gsoa does not know the column "
-            f"{column.name!r}. Name the height above sea level 'altitude', or the air's pressure "
-            f"'pressure'. If the rows are on the ground, {remedy_on_the_ground}."
-        )
-
-    def _is_track(self, placed: Array, periods: Periods | None) -> bool:
-        """Tell whether the rows are of one platform that moves, and not of several stations."""
-        places = len(pd.unique(self.place[placed]))
-        if places < 2 or periods is None:
-            return False
-        is_brief = bool((periods.end - periods.start < HOUR).all())
-        one_at_a_time = len(pd.unique(periods.start[placed])) >= places
-        return self.table.layout == "ICARTT" or (
-            is_brief and one_at_a_time and 2 * places > int(placed.sum())
-        )
-
-    def _read(self, column: Column | None, units: str) -> Array:
-        if column is None:
-            return np.full(len(self.place), np.nan)
-        limits = ALTITUDE_LIMITS if units == "m" else PRESSURE_LIMITS
-        plain = replace(column, units=SEA_LEVEL.sub("", column.units))
-        return self.table.quantity(plain, units, limits)
-
-    def _roughly(self, column: Column | None, units: str) -> Array:
-        """Read a height only to see how it varies, from whatever base. NaN if that fails."""
-        if column:
-            with suppress(InputError):
-                return self._read(replace(column, units=_bare_unit(column) or units), units)
-        return self._read(None, units)
-
-
-def _bare_unit(column: Column) -> str:
-    """Return a column's unit without what follows it, as in "m above ground"."""
-    return re.split("[ ,_(]|agl", SEA_LEVEL.sub("", column.units))[0]
-
-
-def _units_of_height(column: Column) -> str:
-    """Return "m" if a column holds heights, "hPa" if it holds pressures, or else nothing."""
-    units = _bare_unit(column)
-    if not units or re.search(r"/|-\d", column.units):  # such as m s-1
-        return ""
-    if scale := factor(units, "m"):
-        return "m" if scale > 0.1 else ""  # millimetres are of rain, and less of particles
-    return "hPa" if factor(units, "hPa") else ""
-
-
-def _ranges(values: Array, groups: Array) -> pd.Series:
-    grouped = pd.Series(values).groupby(groups)
-    return grouped.max() - grouped.min()
 
 
 def _on_earth(

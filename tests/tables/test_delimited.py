@@ -75,7 +75,7 @@ def test_an_open_quote_does_not_swallow_rows(tmp_path):
 
 
 def test_a_long_table_keeps_its_rows_and_their_lines(tmp_path, monkeypatch):
-    monkeypatch.setattr("gsoa.tables.delimited.ROWS_AT_ONCE", 7)
+    monkeypatch.setattr("gsoa.tables.formats.delimited.ROWS_AT_ONCE", 7)
     rows = [f"{number},{number / 4}\n" for number in range(50)]
     table = read("T,yield\n" + "\n".join(rows), tmp_path)
     assert table.numbers(table.require(["yield"])).tolist() == [n / 4 for n in range(50)]

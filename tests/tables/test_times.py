@@ -32,6 +32,7 @@ def periods(text, folder, zone=None, order=None):
         "time,OC\nUTC+8,ug/m3\n2019-07-02 13:00,1",
         "time (EST = UTC-5),OC\n2019-07-02 00:00,1",
         "time (UTC+0800),OC\n2019-07-02 13:00,1",
+        "date (UTC+8),datetime,OC\n2019-07-02,2019-07-02 13:00,1",
         "time_UTC+8,OC\n2019-07-02 13:00,1",
         "time_local,time_utc,OC\n2019-07-02 13:00,2019-07-02 05:00,1",
         "time (local),time (UTC),OC\n2019-07-02 13:00,2019-07-02 05:00,1",

@@ -8,7 +8,7 @@ import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
-from gsoa.tables.delimited import ROWS_AT_ONCE, as_grid
+from gsoa.tables.formats.delimited import ROWS_AT_ONCE, as_grid
 from gsoa.tables.table import Column, Measurements
 
 TIME_LINE, FIRST_VARIABLE_LINE = 9, 13

@@ -9,7 +9,7 @@ import numpy as np
 from gsoa.base.constants import DAY, FREEZING_POINT
 from gsoa.base.errors import InputError
 from gsoa.base.units import UnitError, quantity
-from gsoa.tables.ames import read_ames
+from gsoa.tables.formats.ames import read_ames
 from gsoa.tables.notation import parse_cells
 from gsoa.tables.table import Column, Measurements
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from gsoa.base.errors import InputError
-from gsoa.tables.ames import TIME_LINE, Ames, read_ames
+from gsoa.tables.formats.ames import TIME_LINE, Ames, read_ames
 from gsoa.tables.headings import SECONDS_IN, TIME_UNITS, split_heading, tidy_remark
 from gsoa.tables.table import Column, Measurements
 

@@ -1,0 +1,1 @@
+"""The layouts of files that hold tables: delimited text, ICARTT and EBAS."""
