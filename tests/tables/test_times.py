@@ -293,3 +293,9 @@ def test_a_box_does_not_guess_the_unit_of_its_times(text, cause, tmp_path):
 def elapsed(text, folder):
     (folder / "table.csv").write_text(text)
     return read_elapsed_hours(read_measurements(folder / "table.csv", TIME_NAMES), None)[0]
+
+
+def test_a_sample_with_one_date_may_run_past_midnight(tmp_path):
+    found = periods("date,start,end\n2019-07-02,20:00,08:00\n2019-07-03,08:00,20:00", tmp_path)
+    assert edges(found) == ("2019-07-02T20:00:00", "2019-07-03T08:00:00")
+    assert edges(found, 1) == ("2019-07-03T08:00:00", "2019-07-03T20:00:00")

@@ -272,3 +272,12 @@ def test_steps_that_an_earlier_release_stamped_as_means_are_stamped_anew(radon, 
 def test_a_run_without_samples_starts_without_pandas():
     code = "import sys, gsoa.model.runs; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_period_may_span_several_blocks_of_records(hourly, tmp_path, monkeypatch):
+    monkeypatch.setattr("gsoa.analysis.evaluation.modelled.RECORDS_AT_ONCE", 3)
+    path = tmp_path / "night.csv"
+    path.write_text("lat,lon,start,end,OA (ug/m3)\n22,80,2000-07-01 22:30,2000-07-02 01:15,1")
+    series = hourly.fields["OA"].sel(lat=22, lon=80).isel(lev=0).to_numpy()
+    expected = np.average(series, weights=[0.5, 1, 1, 0.25])
+    assert gsoa.evaluate(hourly, path)["modelled"].item() == pytest.approx(expected, rel=1e-6)
