@@ -79,12 +79,14 @@ class Heights:
                 places = pd.Series(self.place[placed]).groupby(stations).nunique()
                 climbs |= places > MOST_PLACES_OF_A_SITE
             if column and climbs.any():
-                as_station = "'elevation'" if units == "m" else "'station pressure'"
+                new_name = "elevation" if units == "m" else "station pressure"
+                on_the_ground = f"rename {column.name!r} to {new_name!r}"
+                if units == "m" and self.elevation:
+                    on_the_ground = f"take the column {column.name!r} out"
                 raise InputError(
                     f"{self.table.path}: the site {climbs.idxmax()!r} changes its place or its "
                     f"{column.name} as no station does. If the rows are aloft, rename the column "
-                    f"{self.site.name!r} to 'flight'. If they are on the ground, rename "
-                    f"{column.name!r} to {as_station}."
+                    f"{self.site.name!r} to 'flight'. If they are on the ground, {on_the_ground}."
                 )
         return False
 

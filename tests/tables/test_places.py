@@ -204,3 +204,9 @@ def test_longitudes_of_either_convention_meet(tmp_path):
 def test_a_no_break_space_makes_no_other_site(tmp_path):
     found = places("site,lat,lon\nMace\xa0Head,53,-10\nMace Head,53,-10", tmp_path)
     assert set(found.sites) == {"Mace Head"}
+
+
+def test_heights_that_may_be_a_tall_towers_or_a_low_flights_are_refused(tmp_path):
+    text = "site,elevation (m),lat,lon,altitude (m)\nA,500,6,20,510\nA,500,6,20,900"
+    assert "take the column 'altitude' out" in refusal(places, text, tmp_path)
+    assert places(text.replace("site", "flight"), tmp_path).target_altitude.tolist() == [510, 900]
