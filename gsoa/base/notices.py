@@ -28,9 +28,9 @@ def as_warnings(texts: Iterable[str]) -> list[str]:
 
 def some(names: Iterable[object], most: int = 1) -> str:
     """List the first `most` names and count the rest, as in "a, b and 3 more"."""
-    texts = [str(name) for name in names]
-    listed = ", ".join(texts[:most])
-    return f"{listed} and {len(texts) - most} more" if len(texts) > most else listed
+    every = list(names)
+    listed = ", ".join(map(str, every[:most]))
+    return f"{listed} and {len(every) - most} more" if len(every) > most else listed
 
 
 def counted(count: float, noun: str) -> str:

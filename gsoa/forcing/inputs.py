@@ -235,6 +235,11 @@ class Inputs:
             + masks
         )
 
+    def all_from_sample(self) -> bool:
+        """Tell whether every input is the built-in sample's, which is of no particular year."""
+        listed = [*self.entries, *(source.listed for source in self.sources())]
+        return all(entry.from_sample for entry in listed)
+
     def _span(self, moment: datetime) -> tuple[datetime, datetime]:
         """The start and end of the interval that holds a moment.
 

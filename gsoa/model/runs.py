@@ -30,6 +30,7 @@ from gsoa.model.stopping import stopping_on_signals
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.identity import Identity
 from gsoa.storage.restart import Restart, read_restart
+from gsoa.storage.samples import take_back_steps
 from gsoa.vectors.jit import announcing_compilation
 from gsoa.vectors.threads import start_threads
 
@@ -239,6 +240,7 @@ def _take_over(
     checkpoint = read_restart(found.restart)
     warnings = [*found.doubts, *adapt(checkpoint, found.identity, model)]
     if found.restart == folder.finished:
+        take_back_steps(folder)
         folder.return_to_finished()
     inherit(model.identity, found.identity)
     if len(model.identity.releases) > 1:

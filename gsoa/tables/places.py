@@ -1,31 +1,34 @@
 """Where and when each row of a table was sampled: at stations, or aloft."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import pandas as pd
 
 from gsoa.base.arrays import Array
-from gsoa.base.errors import InputError
-from gsoa.base.units import factor
+from gsoa.base.errors import InputError, suggest
+from gsoa.tables.headings import coordinate_heading, folded
+from gsoa.tables.heights import LABELS, SITES, Heights
+from gsoa.tables.notation import parse_cells
+from gsoa.tables.pieces import Periods
 from gsoa.tables.table import Column, Measurements
-from gsoa.tables.times import TIME_NAMES, Periods, read_periods
+from gsoa.tables.times import TIME_NAMES, read_periods
 
-LATITUDES = ("latitude", "lat", "G_LAT", "GPS lat", "GPS latitude")
-LONGITUDES = ("longitude", "lon", "long", "G_LONG", "GPS lon", "GPS longitude")
-SITES = tuple(word + kind for kind in ("", " code", " id", " name") for word in ("site", "station"))
-LABELS = ("name", "id")  # of sites, or of flights and samples
-PRESSURES = ("pressure", "static pressure", "pres", "press")
-ALTITUDES = ("altitude", "alt", "G_ALT", "GPS alt", "GPS altitude", "MSL GPS altitude")
-ELEVATIONS = ("elevation", "elev")
-HEIGHT_LIKE = re.compile(r"(?i)(?<![a-z])(p?alt(p|itude)?|elev(ation)?|pres(s|sure)?)(?![a-z])")
+# Each list is in the order of preference. The names in capitals are those of NASA's and NCAR's
+# aircraft.
+LATITUDES = ("latitude", "lat", "G_LAT", "GPS lat", "GPS latitude", "GGLAT", "LATC")
+LONGITUDES = (
+    "longitude", "lon", "long", "lng", "G_LONG", "GPS lon", "GPS long", "GPS longitude", "GGLON",
+    "LONC",
+)  # fmt: skip
 PLACE_NAMES = (*LATITUDES, *LONGITUDES, *SITES, *TIME_NAMES)
-BACKWARDS = re.compile(r"(?i)(?:^|[^a-z]|deg)(?:w|s|west|south)$")  # as a coordinate's unit
-SEA_LEVEL = re.compile(r"(?i)[ ,]*(a\.?m?\.?s\.?l\.?|msl|above (mean )?sea level)$")
-PRESSURE_LIMITS = (1.0, 1100.0)  # hPa
-ALTITUDE_LIMITS = (-500.0, 50_000.0)  # m
+# A merge adds the investigator's name to each variable, as in Latitude_YANG.
+INVESTIGATOR = re.compile(
+    r"_(?!(RAD\w*|MIN|MAX|SEC|DMS|DDMM\w*|ERR\w*|UNC\w*|STD\w*|FLAG)$)[A-Z]{3,}"
+)
 LEAST_PLACED = 2 / 3  # of the rows
-MOST_NAMED = 20
 
 
 @dataclass
@@ -46,7 +49,7 @@ class Places:
 
     @property
     def target_altitude(self) -> Array:
-        """NaN where the pressure decides, or the lowest layer is meant."""
+        """The altitude that chooses the layer; NaN if the pressure does, or the lowest is meant."""
         return np.where(self.at_height & np.isnan(self.pressure), self.altitude, np.nan)
 
 
@@ -55,68 +58,123 @@ def read_places(
     date_order: str | None = None,
     time_zone: str | None = None,
     at_elevation: bool = False,
-    wanted: Array | None = None,
+    exclude: Sequence[str] = (),
 ) -> Places:
-    """Rows that are not `wanted` have no place, and no warning is given of them."""
-    lat, lon = (
-        table.numbers(column, flags=False) * (-1 if BACKWARDS.search(column.units) else 1)
-        for column in map(table.require, (LATITUDES, LONGITUDES))
-    )
-    pressures = table.find(PRESSURES, trailing_units=True)
-    if not pressures and (short := table.find(["P"], trailing_units=True)):
-        pressures = short if factor(short.units, "Pa") else None  # it may be phosphorus
-    altitudes = table.find(ALTITUDES, trailing_units=True)
-    site = table.find(SITES)
-    if not site and not pressures and (site := table.find(LABELS)):
-        moves = len(set(zip(site.cells, np.nan_to_num(lat), np.nan_to_num(lon)))) > len(
-            set(site.cells)
-        )
-        site = None if moves and altitudes else site
-    aloft = not site and bool(pressures or altitudes)
+    """Read each row's site, place, height and period.
+
+    The rows of the sites in `exclude` have no place, and no warning is given of them.
+    """
     notes: list[str] = []
-    pressure = altitude = np.full(len(lat), np.nan)
-    if aloft and pressures:
-        pressure = 100 * table.quantity(pressures, "hPa", PRESSURE_LIMITS)
-    if not aloft:
-        altitudes = table.find(ELEVATIONS, trailing_units=True) or altitudes
-    try:
-        altitude = _metres(table, altitudes) if altitudes else altitude
-    except InputError as problem:
-        if aloft or at_elevation:
-            raise
-        notes.append(f"The stations' elevations are not used. {problem}")
-    if at_elevation and not aloft and not altitudes:
-        raise InputError(f"{table.path} has no elevations. Add a column 'elevation (m)'.")
-    if not (aloft or altitudes) and (height := _unused_height(table)):
-        notes.append(
-            f"The column {height.name!r} is not used, and the model is taken in its lowest layer. "
-            "Head heights above sea level 'altitude (m)'."
-        )
-    sites = np.array(site.cells if site else [f"{a:g}, {b:g}" for a, b in zip(lat, lon)])
-    wanted = np.ones(len(lat), bool) if wanted is None else wanted
-    placed = _on_earth(table, sites if site else None, lat, lon, wanted, notes)
+    investigator = _investigator(table)
+    lat = _degrees(table, LATITUDES, "ns", investigator, notes)
+    lon = _degrees(table, LONGITUDES, "ew", investigator, notes)
+    heights = Heights(table, _place_numbers(lat, lon)[0], investigator, notes)
+    sites = _names_in(heights.site) if heights.site else _named_by_place(lat, lon)
+    wanted = _not_excluded(table, sites, exclude)
+    if heights.site and not table.is_unicode:
+        _note_code_page(sites, notes)
+    placed = _on_earth(table, sites if heights.site else None, lat, lon, wanted, notes)
+    aloft = heights.are_aloft(placed, at_elevation)
+    pressure, altitude = heights.aloft() if aloft else heights.at_stations(at_elevation)
     if aloft and (lacking := placed & np.isnan(pressure) & np.isnan(altitude)).any():
-        notes.append(f"Left out, without a pressure or altitude: {_lines(table, lacking)}.")
+        notes.append(f"Left out, without a pressure or altitude: {table.name_lines(lacking)}.")
         placed &= ~lacking
     lat, lon = np.where(placed, lat, np.nan), np.where(placed, lon - 360 * (lon >= 180), np.nan)
     periods = read_periods(table, lon, date_order, time_zone)
+    if not aloft:
+        heights.account_for_the_rest(placed, periods)
     return Places(sites, lat, lon, aloft, pressure, altitude, aloft or at_elevation, periods, notes)
 
 
-def _unused_height(table: Measurements) -> Column | None:
-    alike = (column for column in table.columns if HEIGHT_LIKE.search(column.name))
-    return table.find(["height", "z"], trailing_units=True) or next(alike, None)
+def _investigator(table: Measurements) -> str:
+    """Find the ending of a merge's columns of position, as _YANG, if they have no plain names."""
+
+    def endings(names: Sequence[str]) -> list[str]:
+        parts = (column.name.rpartition("_") for column in table.columns)
+        known = set(map(folded, names))
+        found = (f"_{last}" for first, _, last in parts if folded(first) in known)
+        return list(filter(INVESTIGATOR.fullmatch, found))
+
+    # The aircraft's own position is spelt out; instruments repeat it under shorter names.
+    of_latitudes = endings(LATITUDES[:1]) or endings(LATITUDES)
+    found = [ending for ending in of_latitudes if ending in endings(LONGITUDES)]
+    if len(found) > 1 and not table.find(LATITUDES):
+        raise InputError(
+            f"{table.path} has several latitudes and longitudes, which end in "
+            f"{' and '.join(found)}. Rename one pair to 'latitude' and 'longitude'."
+        )
+    return found[0] if len(found) == 1 else ""
 
 
-def _metres(table: Measurements, column: Column) -> Array:
-    units = SEA_LEVEL.sub("", column.units)
-    return table.quantity(replace(column, units=units), "m", ALTITUDE_LIMITS)
+def _degrees(
+    table: Measurements, names: Sequence[str], directions: str, investigator: str, notes: list[str]
+) -> Array:
+    """Read a coordinate in degrees north or east."""
+    column = table.find(names) or _with_words_after_name(table, names, directions)
+    column = column or table.find(name + investigator for name in names) or table.require(names)
+    heading = coordinate_heading(column.units, directions)
+    if heading.leftover:
+        example = "north" if directions == "ns" else "east"
+        table.refuse_heading(column, heading.leftover, f"'{names[0]} (degrees {example})'")
+    numbers = table.numbers(column, flags=False)
+    if heading.direction < 0 and (numbers < 0).any() and not (numbers > 0).any():
+        side = "north" if directions == "ns" else "east"
+        notes.append(
+            f"The numbers of {column.heading!r} are negative, which puts them to the {side}. If "
+            f"that is wrong, head it '{names[0]} (degrees {side})'."
+        )
+    return numbers * heading.direction
 
 
-def _lines(table: Measurements, chosen: Array) -> str:
-    lines = np.array(table.lines)[chosen]
-    more = f" and {len(lines) - MOST_NAMED} more" * (len(lines) > MOST_NAMED)
-    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:MOST_NAMED]))}{more}"
+def _with_words_after_name(
+    table: Measurements, names: Sequence[str], directions: str
+) -> Column | None:
+    """Find a coordinate whose unit or direction follows without brackets, as in lon_deg_W."""
+    for name in names:
+        for column in table.columns:
+            match = re.fullmatch(rf"(?i){name.replace(' ', '[ _]?')}[ _.°](.+)", column.name)
+            if match and not coordinate_heading(match[1], directions).leftover:
+                table.used.add(column.name)
+                return replace(column, units=f"{match[1]} {column.units}".strip())
+    return None
+
+
+def _place_numbers(lat: Array, lon: Array) -> tuple[Array, Array]:
+    """Number the distinct places. Returns each row's number, and the places as lat + i lon."""
+    places = np.empty(len(lat), complex)
+    places.real, places.imag = lat, lon
+    return pd.factorize(places, use_na_sentinel=False)
+
+
+def _names_in(column: Column) -> Array:
+    return parse_cells(column.cells, lambda name: name.replace("\xa0", " "))
+
+
+def _named_by_place(lat: Array, lon: Array) -> Array:
+    numbers, places = _place_numbers(lat, lon)
+    return np.array([f"{place.real:g}, {place.imag:g}" for place in places.tolist()])[numbers]
+
+
+def _not_excluded(table: Measurements, sites: Array, exclude: Sequence[str]) -> Array:
+    if not exclude:
+        return np.ones(len(sites), bool)
+    column = table.find([*SITES, *LABELS])  # a label may also name flights to leave out
+    names = pd.Series(_names_in(column) if column else sites)
+    known = sorted(names.unique())
+    if unknown := [name for name in exclude if name not in known]:
+        remedy = suggest(unknown[0], known)
+        if not table.is_unicode:
+            remedy += " The file is not in UTF-8, so its names may be garbled; save it so."
+        raise InputError(f"{table.path} has no site {unknown[0]!r} to exclude. {remedy}")
+    return ~names.isin(exclude).to_numpy()
+
+
+def _note_code_page(sites: Array, notes: list[str]) -> None:
+    if foreign := [name for name in np.unique(sites).tolist() if not name.isascii()]:
+        notes.append(
+            f"The table is not in UTF-8, so its encoding is taken to be Windows-1252, and a site "
+            f"is named {foreign[0]!r}. If that is garbled, save the table as UTF-8."
+        )
 
 
 def _on_earth(
@@ -127,7 +185,7 @@ def _on_earth(
     wanted: Array,
     notes: list[str],
 ) -> Array:
-    """A few rows without a possible place are left out, with a note."""
+    """Find the wanted rows that have a possible place. A few others are left out, with a note."""
     placed = wanted & (np.abs(lat) <= 90) & (lon >= -180) & (lon <= 360)
     if not (lost := wanted & ~placed).any():
         return placed
@@ -138,15 +196,16 @@ def _on_earth(
             f"{table.path}: many rows lie at no place on Earth, such as line {table.lines[first]} "
             f"({example}). Fill them in, or check whether the two are swapped."
         )
-    named, far = [], []
+    left_out, far = list[str](), list[str]()
     if sites is not None:
-        named = np.setdiff1d(sites[lost], sites[placed]).tolist()  # wholly left out
-        lost &= ~np.isin(sites, named)
+        left_out = np.setdiff1d(sites[lost], sites[placed]).tolist()  # the sites that lose all rows
+        lost &= ~np.isin(sites, left_out)
         offset = np.abs((lon - np.median(lon[placed]) + 180) % 360 - 180)
-        far = np.unique(sites[placed & (offset > 90)]).tolist()
-    rows = [_lines(table, lost)] * bool(lost.any())
-    text = f"Left out, at no place on Earth (such as {example}): {', '.join(named + rows)}."
-    if named and 0 < len(far) <= 10:
+        far = np.unique(sites[placed & (offset > 90)]).tolist() if left_out else []
+    if lost.any():
+        left_out.append(table.name_lines(lost))
+    text = f"Left out, at no place on Earth (such as {example}): {', '.join(left_out)}."
+    if 0 < len(far) <= 10:
         text += f" Far from all others, and so perhaps wrong too: {', '.join(far)}; see --exclude."
     notes.append(text)
     return placed

@@ -14,7 +14,7 @@ from gsoa.model.assembly import Model
 from gsoa.model.clock import begins_period, period_start
 from gsoa.model.output.ledger import Ledger
 from gsoa.model.output.recorder import Recorder
-from gsoa.model.output.samples import sampler as sampler_for
+from gsoa.model.output.samples import sampler_for
 from gsoa.model.preflight.listing import provenance
 from gsoa.processes.process import State
 from gsoa.storage.folder import RunFolder

@@ -1,5 +1,6 @@
 """Where each input of a run comes from."""
 
+from gsoa.base.notices import joined
 from gsoa.base.tables import Table
 from gsoa.case.paths import unescaped
 from gsoa.forcing import archives
@@ -132,9 +133,7 @@ def sample_notice(model: Model) -> str:
     of_the_sample = [listed for listed in entries if listed.from_sample]
     if not of_the_sample:
         return ""
-    if all(
-        listed.from_sample for listed in [*entries, *(s.listed for s in model.inputs.sources())]
-    ):
+    if model.inputs.all_from_sample():
         return (
             f"All inputs come from the built-in sample: a GCM's year and proxies {SAMPLE_PURPOSE}, "
             "not a reanalysis or a published inventory."
@@ -171,7 +170,8 @@ def provenance(model: Model) -> dict[str, str]:
     """Describe the inputs as attributes for the output files."""
     rows = field_rows(model) + inventory_rows(model)
     inputs = [(name, f"{kind}: {text}") for name, kind, text in rows]
-    return Provenance.of(inputs, [sample_notice(model), *model.warnings]).as_attributes()
+    notice = joined([sample_notice(model), *model.warnings], " ")
+    return Provenance(inputs, notice, model.inputs.all_from_sample()).as_attributes()
 
 
 def totals_table(totals: dict[Inventory, Totals]) -> Table:
