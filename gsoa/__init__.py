@@ -25,14 +25,14 @@ if TYPE_CHECKING:
     from gsoa.analysis.uncertainty.constrain import constrain
     from gsoa.base.errors import InputError, RunStopped
     from gsoa.box import diagnostics
-    from gsoa.box.fit import fit_yields
-    from gsoa.box.runs import run_box
+    from gsoa.box.box_run import run_box
+    from gsoa.box.yield_fit import fit_yields
     from gsoa.case.schema import Case
     from gsoa.mechanisms.load import load_mechanism
-    from gsoa.model.runs import run
+    from gsoa.model.global_run import run
     from gsoa.processes.chemistry.equilibrium import equilibrium
     from gsoa.storage.result import open_run
-    from gsoa.studies.runs import run_study
+    from gsoa.studies.study_run import run_study
 
 _HOMES = {
     "Case": "case.schema",
@@ -45,7 +45,7 @@ _HOMES = {
     "diagnostics": "box.diagnostics",
     "equilibrium": "processes.chemistry.equilibrium",
     "evaluate": "analysis.evaluation.evaluate",
-    "fit_yields": "box.fit",
+    "fit_yields": "box.yield_fit",
     "griffin_estimate": "analysis.griffin",
     "load_mechanism": "mechanisms.load",
     "mean_profile": "analysis.means.averages",
@@ -53,9 +53,9 @@ _HOMES = {
     "open_run": "storage.result",
     "plots": "analysis.plots",
     "regional_mean": "analysis.means.averages",
-    "run": "model.runs",
-    "run_box": "box.runs",
-    "run_study": "studies.runs",
+    "run": "model.global_run",
+    "run_box": "box.box_run",
+    "run_study": "studies.study_run",
     "time_mean": "analysis.means.averages",
 }
 _NAMESPACES = ("diagnostics", "plots")

@@ -3,6 +3,7 @@ import graphlib
 import re
 import subprocess
 import sys
+from collections import Counter
 
 from support import ROOT
 
@@ -29,9 +30,9 @@ ORDER = [
 
 def test_imports_point_down():
     for path in (ROOT / "gsoa").glob("*/**/*.py"):
-        own = ORDER.index(path.relative_to(ROOT / "gsoa").parts[0])
+        rank = ORDER.index(path.relative_to(ROOT / "gsoa").parts[0])
         for imported in re.findall(r"from gsoa\.(\w+)", path.read_text(encoding="utf-8")):
-            assert ORDER.index(imported) >= own, path
+            assert ORDER.index(imported) >= rank, path
 
 
 def imported_modules(path):
@@ -48,6 +49,17 @@ def test_no_modules_import_each_other():
         graph[name] = set(imported_modules(path)) - {name}
     assert len(graph) > 200
     graphlib.TopologicalSorter(graph).prepare()
+
+
+def repeated(names):
+    return [name for name, count in Counter(names).items() if count > 1]
+
+
+def test_no_two_modules_or_classes_share_a_name():
+    paths = list((ROOT / "gsoa").rglob("[!_]*.py"))
+    nodes = [node for path in paths for node in ast.parse(path.read_text(encoding="utf-8")).body]
+    assert repeated(path.stem for path in paths) == []
+    assert repeated(node.name.strip("_") for node in nodes if isinstance(node, ast.ClassDef)) == []
 
 
 def test_no_folder_is_crowded():

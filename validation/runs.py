@@ -16,7 +16,7 @@ import pages
 
 import gsoa
 from gsoa.case.study import load_study
-from gsoa.storage.study import folder_name
+from gsoa.storage.study_folder import folder_name
 
 DATA = Path(os.environ.get("GSOA_TEST_DATA", pages.DOCS.parent.parent / "shared" / "data"))
 SINGLE = {"precision": "single"}

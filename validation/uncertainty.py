@@ -20,10 +20,10 @@ from pages import DOCS, fill
 import gsoa
 from gsoa.analysis.plots.figures import save_attribution, save_constraint
 from gsoa.analysis.uncertainty.members import Members, open_members
-from gsoa.analysis.uncertainty.tables import PERCENTILES, constraint_tables, skill_text
+from gsoa.analysis.uncertainty.printed_results import PERCENTILES, constraint_tables, skill_text
+from gsoa.base.printed_tables import Table
 from gsoa.base.system.files import size_text
-from gsoa.base.tables import Table
-from gsoa.storage.study import read_index
+from gsoa.storage.study_folder import read_index
 
 PAGE = "uncertainty.md"
 FITTED = Path(__file__).resolve().parent / "pye2010-fitted.toml"

@@ -14,9 +14,9 @@ from gsoa.base.errors import InputError
 from gsoa.case.schema import Case, Processes
 from gsoa.mechanisms.mechanism import Mechanism
 from gsoa.model.assembly import Model
+from gsoa.model.global_run import settle
 from gsoa.model.preflight.checks import describe, refuse_problems
 from gsoa.model.preflight.listing import sample_notice
-from gsoa.model.runs import settle
 from gsoa.processes.chemistry.equilibrium import equilibrium
 from gsoa.processes.emission.emission import Emission
 from gsoa.processes.process import State
@@ -69,7 +69,7 @@ class _Days:
         self.years = (model.inputs.period[1] - model.case.time.start).total_seconds() / YEAR
 
 
-class Layers:
+class ReactingLayers:
     """The layers into which the compounds' different heights divide a column.
 
     Each compound reacts evenly below its own height, so layers hold ever fewer compounds.
@@ -92,7 +92,7 @@ class Layers:
         )
 
     def lifetimes(self, kelvin: Array, oh: Array, ozone: Array) -> Array:
-        """Each compound's lifetime in s, on (column, compound)."""
+        """The lifetime of each compound in s, on (column, compound)."""
         oxidants = {"OH": oh, "O3": ozone}
         rates = [
             sum(loss.rate_constant(kelvin) * oxidants[loss.agent] for loss in parent_losses)
@@ -164,7 +164,7 @@ def griffin_estimate(
         describe(model)
         refuse_problems(model)
         record = _Days(model)
-    layers, area = Layers(model.mechanism), model.setup.area
+    layers, area = ReactingLayers(model.mechanism), model.setup.area
     own_totals = sum(record.emitted.values()).sum(axis=1) / record.years / KG_PER_TG  # type: ignore[union-attr]
     formed = np.zeros((len(INVENTORIES), len(values), len(scales), len(area)))  # µg m-2
     for day, emitted in record.emitted.items():

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from gsoa.base.errors import InputError
 from gsoa.base.notices import warn
 from gsoa.storage.result import Run, RunLike, name_of
-from gsoa.storage.study import INDEX, folder_name, read_index
+from gsoa.storage.study_folder import INDEX, folder_name, read_index
 
 RunsChoice = RunLike | Iterable[RunLike] | Mapping[str, RunLike]  # a study stands for its cases
 Opened = TypeVar("Opened", bound=Run, covariant=True)

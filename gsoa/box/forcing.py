@@ -26,7 +26,7 @@ GAS = "cm-3"
 STABLE_GASES = {"O3": 48.0, "NO": 30.01, "CO": 28.01}  # g mol-1
 
 
-class Quantity(NamedTuple):
+class DrivingQuantity(NamedTuple):
     description: str
     units: str
     aliases: tuple[str, ...] = ()
@@ -34,35 +34,37 @@ class Quantity(NamedTuple):
 
 
 QUANTITIES = {
-    "T": Quantity("temperature", "K", ("temperature", "temp"), (150, 400)),
-    "P": Quantity("pressure", "Pa", ("pressure", "PS"), (1e3, 1.2e5)),
-    "RH": Quantity("relative humidity", "1", (), (0, 1.1)),
-    "QV": Quantity("specific humidity", "kg/kg", (), (0, 0.08)),
-    "PBL": Quantity("mixing depth", "m", ("PBLH", "mixing_depth"), (1, 2e4)),
+    "T": DrivingQuantity("temperature", "K", ("temperature", "temp"), (150, 400)),
+    "P": DrivingQuantity("pressure", "Pa", ("pressure", "PS"), (1e3, 1.2e5)),
+    "RH": DrivingQuantity("relative humidity", "1", (), (0, 1.1)),
+    "QV": DrivingQuantity("specific humidity", "kg/kg", (), (0, 0.08)),
+    "PBL": DrivingQuantity("mixing depth", "m", ("PBLH", "mixing_depth"), (1, 2e4)),
     **{
-        name: Quantity(FIELDS[name].description, GAS, (), (0, 1e11))
+        name: DrivingQuantity(FIELDS[name].description, GAS, (), (0, 1e11))
         for name in ("OH", "HO2", "NO3")
     },
-    **{name: Quantity(FIELDS[name].description, GAS, (), (0, 1e16)) for name in ("O3", "NO")},
-    "CO": Quantity("carbon monoxide", GAS),
-    "POA": Quantity("measured primary aerosol", "ug m-3", ("HOA",)),
-    "OOA": Quantity("measured oxygenated aerosol", "ug m-3"),
-    "SULFATE": Quantity("sulfate with ammonium", "ug m-3"),
-    "AEROSOL_WATER": Quantity("aerosol water", "ug m-3", ("ALW", "LWC")),
-    "AEROSOL_SURFACE": Quantity("aerosol surface area", "m2 m-3", ("surface_area",), (0, 1)),
+    **{
+        name: DrivingQuantity(FIELDS[name].description, GAS, (), (0, 1e16)) for name in ("O3", "NO")
+    },
+    "CO": DrivingQuantity("carbon monoxide", GAS),
+    "POA": DrivingQuantity("measured primary aerosol", "ug m-3", ("HOA",)),
+    "OOA": DrivingQuantity("measured oxygenated aerosol", "ug m-3"),
+    "SULFATE": DrivingQuantity("sulfate with ammonium", "ug m-3"),
+    "AEROSOL_WATER": DrivingQuantity("aerosol water", "ug m-3", ("ALW", "LWC")),
+    "AEROSOL_SURFACE": DrivingQuantity("aerosol surface area", "m2 m-3", ("surface_area",), (0, 1)),
 }
 
-PHOTOLYSIS = Quantity("photolysis frequency of NO2", "s-1", ("JNO2",), (0, 1))
+PHOTOLYSIS = DrivingQuantity("photolysis frequency of NO2", "s-1", ("JNO2",), (0, 1))
 
 
-def quantities(mechanism: Mechanism) -> dict[str, Quantity]:
+def quantities(mechanism: Mechanism) -> dict[str, DrivingQuantity]:
     """List what can drive a box: QUANTITIES, and whatever else the mechanism's reactions name."""
     known = dict(QUANTITIES)
     if any(loss.agent == "photolysis" for loss in mechanism.losses):
         known["J_NO2"] = PHOTOLYSIS
     for name, role in mechanism.supplied_fields.items():
         units = GAS if role == "partner" else "s-1"
-        if known.setdefault(name, Quantity(f"the field {name}", units)).units != units:
+        if known.setdefault(name, DrivingQuantity(f"the field {name}", units)).units != units:
             raise InputError(
                 f"A reaction of {mechanism.name} has {name} as its {role}, but that is the "
                 f"{known[name].description}. Give the field another name."
@@ -147,7 +149,7 @@ def read_forcing(box: Box, mechanism: Mechanism) -> Forcing:
 
 
 def _air(
-    box: Box, signals: Signals, known: dict[str, Quantity], required: set[str]
+    box: Box, signals: Signals, known: dict[str, DrivingQuantity], required: set[str]
 ) -> dict[str, Array]:
     air: dict[str, Array] = {}
     for name, quantity in known.items():

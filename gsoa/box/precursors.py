@@ -9,8 +9,8 @@ import numpy as np
 
 from gsoa.base.errors import InputError
 from gsoa.base.settings import merged
+from gsoa.mechanisms.file_schema import OXIDANTS
 from gsoa.mechanisms.parameters import with_templates
-from gsoa.mechanisms.schema import OXIDANTS
 from gsoa.tables.headings import folded
 from gsoa.tables.measurements import read_measurements
 from gsoa.tables.table import Measurements

@@ -14,8 +14,8 @@ from gsoa.box.forcing import Forcing
 from gsoa.case.box import Chemistry
 from gsoa.mechanisms.mechanism import Mechanism
 from gsoa.processes.chemistry.agents import AS_GIVEN, agent_of
+from gsoa.processes.chemistry.cell_processes import chemistry
 from gsoa.processes.chemistry.partitioning import Partitioning
-from gsoa.processes.chemistry.sequence import chemistry
 from gsoa.processes.process import Process, Setup, State
 from gsoa.storage.budgets.terms import TERMS, net_production, sources
 

@@ -77,7 +77,7 @@ class Grid(Settings):
     levels: Annotated[Literal["tropo20", "geos30", "geos47", "geos72"], Folded] = "tropo20"
 
 
-class Inputs(Settings):
+class InputSettings(Settings):
     catalog: Annotated[list[Annotated[CatalogChoice, BeforeValidator(_choice)]], OneOrMany] = Field(
         default_factory=lambda: [CatalogChoice(name="sample")]
     )
@@ -184,7 +184,7 @@ class Case(Settings):
     precision: Annotated[Literal["double", "single"], Folded] = "double"
     time: Time = Field(default_factory=Time)
     grid: Grid = Field(default_factory=Grid)
-    inputs: Inputs = Field(default_factory=Inputs)
+    inputs: InputSettings = Field(default_factory=InputSettings)
     emissions: dict[str, dict[str, InventoryEntry]] = {}
     scalings: dict[str, Scaling] = {}
     processes: Processes = Field(default_factory=Processes)

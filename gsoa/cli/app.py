@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from gsoa.base.errors import InputError
-from gsoa.base.tables import Table
+from gsoa.base.printed_tables import Table
 from gsoa.base.version import __version__
 
 app = typer.Typer(
@@ -38,7 +38,7 @@ def options(
     return
 
 
-class Layout(StrEnum):
+class OutputFormat(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
@@ -63,7 +63,7 @@ Threads = Annotated[
 Assignments = Annotated[
     list[str] | None, flag("--set", "Set a key of the case; may be repeated.", "KEY=VALUE")
 ]
-Format = Annotated[Layout, typer.Option("--format", help="How to print the figures.")]
+Format = Annotated[OutputFormat, typer.Option("--format", help="How to print the figures.")]
 Overwrite = Annotated[bool, flag("--overwrite", "Replace what is there.")]
 AnyYear = Annotated[bool, flag("--any-year", "Pair by the day and month, in whatever year.")]
 DateOrder = Annotated[
@@ -78,14 +78,14 @@ def overrides(assignments: list[str] | None) -> dict[str, Any]:
     return dict(map(parse_assignment, assignments or []))
 
 
-def show(layout: Layout, tables: Iterable[Table], long_form: Table, document: Any) -> None:
-    if layout == Layout.json:
+def show(layout: OutputFormat, tables: Iterable[Table], long_form: Table, document: Any) -> None:
+    if layout == OutputFormat.json:
         print(json.dumps(document, indent=1, allow_nan=False))
-    elif layout == Layout.csv:
+    elif layout == OutputFormat.csv:
         print(long_form.as_csv())
-    elif layout == Layout.markdown:
+    elif layout == OutputFormat.markdown:
         print("\n\n".join(table.as_markdown() for table in tables))
-    elif layout == Layout.latex:
+    elif layout == OutputFormat.latex:
         print("\n\n".join(table.as_latex() for table in tables))
     else:
         print_tables(tables)

@@ -7,13 +7,13 @@ import typer
 
 import gsoa
 from gsoa.base.errors import InputError, suggest
-from gsoa.base.tables import Table, printable
+from gsoa.base.printed_tables import Table, printable
 from gsoa.cli.app import (
     Assignments,
     CaseFile,
     Days,
     Format,
-    Layout,
+    OutputFormat,
     Overwrite,
     Threads,
     argument,
@@ -97,8 +97,8 @@ def check(
 ) -> None:
     """List a case's inputs, gaps, totals and needs, without running it."""
     from gsoa.model.assembly import Model
+    from gsoa.model.global_run import settle
     from gsoa.model.preflight.checks import check_case
-    from gsoa.model.runs import settle
 
     with Model(settle(case, days, overrides(assignments))) as model:
         check_case(model, thorough, files)
@@ -112,12 +112,12 @@ def parameters(
     pattern: Annotated[
         str | None, flag("--match", "Only paths that hold this; * matches anything.", "TEXT")
     ] = None,
-    layout: Format = Layout.table,
+    layout: Format = OutputFormat.table,
 ) -> None:
     """List the paths that --set takes, with their values and units."""
     from gsoa.mechanisms.load import builtin_mechanisms
-    from gsoa.model.preflight.settable import as_written, settable_paths
-    from gsoa.model.runs import settle
+    from gsoa.model.global_run import settle
+    from gsoa.model.settable import as_written, settable_paths
 
     given = gsoa.Case(mechanism=case) if case in builtin_mechanisms() else case
     paths = settable_paths(settle(given, None, overrides(assignments)), pattern)
@@ -132,8 +132,8 @@ def fetch(
     dry_run: Annotated[bool, flag("--dry-run", "List the files and their sizes only.")] = False,
 ) -> None:
     """Download the public files that a case needs."""
-    from gsoa.model.preflight.fetching import fetch_inputs
-    from gsoa.model.runs import settle
+    from gsoa.model.fetching.fetch import fetch_inputs
+    from gsoa.model.global_run import settle
 
     fetch_inputs(settle(case, days, overrides(assignments)), dry_run)
 

@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 import gsoa
 from gsoa.base.errors import InputError
-from gsoa.base.tables import Table, printable
+from gsoa.base.printed_tables import Table, printable
 from gsoa.cli.app import (
     AnyYear,
     AtElevation,
     DateOrder,
     Format,
-    Layout,
+    OutputFormat,
     argument,
     flag,
     save_figure,
@@ -30,18 +30,27 @@ def attribute(
     quantity: Annotated[
         str, flag("--quantity", "Such as net_source or lifetime; burden unless given.", "NAME")
     ] = "burden",
-    layout: Format = Layout.table,
+    layout: Format = OutputFormat.table,
     plot: Plot = None,
     no_map: Annotated[bool, flag("--no-map", "Leave out the map, which takes longest.")] = False,
 ) -> None:
     """Share out the variance of a budget figure among an ensemble's parameters."""
     from gsoa.analysis.plots import figures
-    from gsoa.analysis.uncertainty import tables
-    from gsoa.storage.study import folder_name
+    from gsoa.analysis.uncertainty import printed_results
+    from gsoa.storage.study_folder import folder_name
 
     data = gsoa.attribute(study, group, quantity, maps=not no_map)
-    long_form, document = tables.attribution_long_form(data), tables.attribution_document(data)
-    _show(layout, tables.skill_text(data), tables.attribution_tables(data), long_form, document)
+    long_form, document = (
+        printed_results.attribution_long_form(data),
+        printed_results.attribution_document(data),
+    )
+    _show(
+        layout,
+        printed_results.skill_text(data),
+        printed_results.attribution_tables(data),
+        long_form,
+        document,
+    )
     default = study / f"attribution-{folder_name(group)}-{quantity}.png"
     save_figure(figures.save_attribution, data, plot, default)
 
@@ -54,7 +63,7 @@ def constrain(
     error: Annotated[
         float, flag("--error", "Of a site's or a flight's mean; 30 unless given.", "PERCENT")
     ] = 30.0,
-    layout: Format = Layout.table,
+    layout: Format = OutputFormat.table,
     out: Annotated[
         Path | None, flag("--out", "best-estimate.toml in the study unless given.", "CASE.toml")
     ] = None,
@@ -72,7 +81,7 @@ def constrain(
 ) -> None:
     """Find the parameters and budgets of an ensemble that observations leave possible."""
     from gsoa.analysis.plots import figures
-    from gsoa.analysis.uncertainty import tables
+    from gsoa.analysis.uncertainty import printed_results
     from gsoa.base.system.progress import say
 
     standard = {path.resolve() for path in standard_volume or []}
@@ -87,16 +96,27 @@ def constrain(
     data = gsoa.constrain(
         study, listed, error=error, out=out, allow_short_spinup=allow_short_spinup
     )
-    long_form, document = tables.constraint_long_form(data), tables.constraint_document(data)
-    _show(layout, tables.skill_text(data), tables.constraint_tables(data), long_form, document)
+    long_form, document = (
+        printed_results.constraint_long_form(data),
+        printed_results.constraint_document(data),
+    )
+    _show(
+        layout,
+        printed_results.skill_text(data),
+        printed_results.constraint_tables(data),
+        long_form,
+        document,
+    )
     if "best_estimate" in data.attrs:
         say(f"The best estimate is the case {data.attrs['best_estimate']}")
     save_figure(figures.save_constraint, data, plot, study / "constraint.png")
 
 
-def _show(layout: Layout, skill: str, tables: list[Table], long_form: Table, document: Any) -> None:
+def _show(
+    layout: OutputFormat, skill: str, tables: list[Table], long_form: Table, document: Any
+) -> None:
     """Print the tables after the emulator's skill, which stays with one that goes into a paper."""
-    if layout == Layout.table:
+    if layout == OutputFormat.table:
         print(printable(skill), end="\n\n")
     else:
         tables[0].note = skill

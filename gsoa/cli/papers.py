@@ -10,7 +10,7 @@ from gsoa.cli.app import (
     CaseFile,
     Days,
     Format,
-    Layout,
+    OutputFormat,
     argument,
     flag,
     overrides,
@@ -53,7 +53,7 @@ def griffin(
     ] = None,
     days: Days = None,
     assignments: Assignments = None,
-    layout: Format = Layout.table,
+    layout: Format = OutputFormat.table,
     scales: Annotated[
         list[float] | None,
         flag(
@@ -65,7 +65,7 @@ def griffin(
 ) -> None:
     """Estimate biogenic SOA without transport (Griffin et al. 1999)."""
     from gsoa.analysis.griffin import DIFFUSIVITIES, PEAK_OVER_MEAN_OH
-    from gsoa.base.tables import Table
+    from gsoa.base.printed_tables import Table
 
     estimate = gsoa.griffin_estimate(
         case,

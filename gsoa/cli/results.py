@@ -4,13 +4,13 @@ from pathlib import Path
 from typing import Annotated
 
 import gsoa
-from gsoa.base.tables import printable
+from gsoa.base.printed_tables import printable
 from gsoa.cli.app import (
     AnyYear,
     AtElevation,
     DateOrder,
     Format,
-    Layout,
+    OutputFormat,
     Overwrite,
     Run,
     argument,
@@ -36,7 +36,7 @@ By = Annotated[
 
 def budget(
     run: Run,
-    layout: Format = Layout.table,
+    layout: Format = OutputFormat.table,
     region: Region = None,
     box: Box = None,
     layer: Layer = None,
@@ -51,7 +51,7 @@ def budget(
 
     choice = BudgetChoice.parse(region=region, box=box, layer=layer, period=period, by=by)
     summary = choice.summary(gsoa.open_run(run))
-    if layout == Layout.csv and isinstance(summary, Budget):  # the other layouts have notes
+    if layout == OutputFormat.csv and isinstance(summary, Budget):  # the other layouts have notes
         for text in summary.missing:
             warn(text)
     tables = [*overview(summary), *details(summary)]
@@ -60,7 +60,7 @@ def budget(
 
 def compare(
     runs: Annotated[list[Path], argument("RUN_OR_STUDY...", "Run folders and study folders.")],
-    layout: Format = Layout.table,
+    layout: Format = OutputFormat.table,
     reference: Annotated[
         str | None, flag("--reference", "The case to compare with.", "NAME")
     ] = None,
@@ -97,7 +97,7 @@ def report(
 def evaluate(
     run: Run,
     observations: Annotated[Path, argument("OBSERVATIONS", "A CSV, ICARTT or EBAS file.")],
-    layout: Format = Layout.table,
+    layout: Format = OutputFormat.table,
     plot: Annotated[
         Path | None, flag("--plot", "The figure; evaluation.png in the run unless given.", "FILE")
     ] = None,

@@ -10,7 +10,7 @@ from gsoa.base.constants import DAY, SOLAR_CONSTANT
 from gsoa.forcing.gridded.calendars import Stamp
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.record_periods import Record
-from gsoa.grid.files.store import Variable
+from gsoa.grid.files.store import FileVariable
 from gsoa.grid.horizontal import Cells
 from gsoa.grid.sun import Sun
 
@@ -43,7 +43,7 @@ def layer_evaporation(summed: Array, edge_pressure: Array) -> Array:
     return np.maximum(-np.diff(summed * depth, axis=0, append=0) / depth, 0)
 
 
-def is_log_pressure(variable: Variable) -> bool:
+def is_log_pressure(variable: FileVariable) -> bool:
     """Whether it is the natural logarithm of the surface pressure in Pa, which has no units."""
     title = f"{variable.name} {variable.text('long_name')}".lower().replace("_", " ")
     return variable.name.lower() == "lnsp" or "logarithm of surface pressure" in title

@@ -23,7 +23,7 @@ from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.opening import open_together
 from gsoa.forcing.inventories import heights
 from gsoa.forcing.inventories.cycles import refuse_an_idle_cycle
-from gsoa.forcing.inventories.inventory import Inventory, Totals, entries_of
+from gsoa.forcing.inventories.inventory import Inventory, InventoryTotals, entries_of
 from gsoa.forcing.listed import Listed
 from gsoa.forcing.regridded_field import Series
 from gsoa.forcing.scalings import RegionalScaling
@@ -213,7 +213,7 @@ class Inputs:
                     series.record(record)
 
     @cached_property
-    def totals(self) -> dict[Inventory, Totals]:
+    def totals(self) -> dict[Inventory, InventoryTotals]:
         """Total each inventory over the period after the spin-up.
 
         This reads every record, so a bad one is found before the run.

@@ -4,8 +4,8 @@ from gsoa.base.errors import InputError
 from gsoa.forcing import derived  # noqa: F401  (fills RECIPES)
 from gsoa.forcing.fields import FIELDS, FieldKind
 from gsoa.forcing.weather import RECIPES
+from gsoa.mechanisms.file_schema import MEASURED_AEROSOL
 from gsoa.mechanisms.mechanism import Mechanism
-from gsoa.mechanisms.schema import MEASURED_AEROSOL
 
 KINDS = {
     "partner": FieldKind("a reaction's partner", "mol/mol", "layer", (-1e-15, 1e-4), "gas", False),

@@ -11,7 +11,7 @@ from gsoa.grid.horizontal import Cells
 from gsoa.vectors.jit import serial_kernel
 
 
-class Weights(NamedTuple):
+class AxisWeights(NamedTuple):
     """The entries of a sparse matrix along one axis."""
 
     target: Array
@@ -19,9 +19,9 @@ class Weights(NamedTuple):
     value: Array
 
 
-def _sparse(matrix: Array) -> Weights:
+def _sparse(matrix: Array) -> AxisWeights:
     target, source = np.nonzero(matrix)
-    return Weights(target.copy(), source.copy(), matrix[target, source])
+    return AxisWeights(target.copy(), source.copy(), matrix[target, source])
 
 
 def latitude_overlap(target: Array, source: Array) -> Array:

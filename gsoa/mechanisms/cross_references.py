@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NoReturn
 
 from gsoa.base.errors import InputError, suggest
-from gsoa.mechanisms.schema import Document
+from gsoa.mechanisms.file_schema import Document
 
 
 class CrossReferences:

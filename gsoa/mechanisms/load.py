@@ -10,11 +10,11 @@ from gsoa.base.notices import warn
 from gsoa.base.settings import FORMAT_VERSION, merged
 from gsoa.base.text import read_toml
 from gsoa.case.paths import is_name, name_or_path
+from gsoa.mechanisms.file_schema import Document
 from gsoa.mechanisms.mechanism import Mechanism
 from gsoa.mechanisms.parameters import with_parameters, with_templates
 from gsoa.mechanisms.plausibility import implausible_values
 from gsoa.mechanisms.resolve import MAX_SPECIES, Resolver
-from gsoa.mechanisms.schema import Document
 from gsoa.mechanisms.volatility_sets import expanded
 
 SCHEMES = Path(__file__).parent / "schemes"

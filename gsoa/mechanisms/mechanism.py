@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from gsoa.base.arrays import Array
 from gsoa.base.compounds import CARBON_MASS, single_compounds
 from gsoa.base.errors import InputError, suggest
-from gsoa.mechanisms.schema import (
+from gsoa.mechanisms.file_schema import (
     FATES,
     RATE_REFERENCE_K,
-    Aging,
+    AgingRule,
     GasDeposition,
     ParticleDeposition,
     Peroxy,
@@ -106,7 +106,7 @@ class Mechanism:
     feeds: tuple[Feed, ...]
     phases: dict[str, Phase]
     peroxy: Peroxy | None
-    aging: Aging | None
+    aging: AgingRule | None
     document: dict[str, Any]  # the file with its includes, before any parameter
     tags: dict[str, str | None] = field(default_factory=dict)  # source: "modern" or "fossil"
     supplied_fields: dict[str, FieldRole] = field(default_factory=dict)  # that reactions name

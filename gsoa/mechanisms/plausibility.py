@@ -1,8 +1,8 @@
 """Values that a mechanism may hold, but that are more likely a slip of a unit."""
 
 from gsoa.base.notices import some
+from gsoa.mechanisms.file_schema import ParticleDeposition
 from gsoa.mechanisms.mechanism import Mechanism
-from gsoa.mechanisms.schema import ParticleDeposition
 
 DENSITIES = (100.0, 23000.0)  # kg m-3, from loose soot aggregates to the densest metal
 MOLAR_MASSES = (1.0, 5000.0)  # g mol-1

@@ -7,14 +7,14 @@ from typing import Any
 from gsoa.base.compounds import COMPOUNDS, single_compounds
 from gsoa.base.constants import CARBON_G_PER_MOL, GAS_CONSTANT, GAS_CONSTANT_L_ATM, OXYGEN_G_PER_MOL
 from gsoa.mechanisms.cross_references import CrossReferences
-from gsoa.mechanisms.mechanism import Feed, Mechanism, Tracer, Volatility
-from gsoa.mechanisms.reactions import Reactions
-from gsoa.mechanisms.schema import (
+from gsoa.mechanisms.file_schema import (
     MEASURED_AEROSOL,
     Cited,
     Group,
     Species,
 )
+from gsoa.mechanisms.losses import LossReader
+from gsoa.mechanisms.mechanism import Feed, Mechanism, Tracer, Volatility
 
 MAX_SPECIES = 1000
 STANDARD_GROUPS = {
@@ -45,7 +45,7 @@ class Resolver(CrossReferences):
         if sorted(name for part in parts for name in members[part]) != sorted(members["SOA"]):
             parts = ["SOA"]
         organic = bool(members["OA"])
-        reactions = Reactions(document, self.origin, self.tracers)
+        reactions = LossReader(document, self.origin, self.tracers)
         kept = [name for name in groups if members[name] or (organic and name in STANDARD_GROUPS)]
         return Mechanism(
             name=document.name,

@@ -5,8 +5,8 @@ from typing import Any
 from gsoa.base.constants import CARBON_G_PER_MOL, OXYGEN_G_PER_MOL
 from gsoa.base.errors import InputError
 from gsoa.base.settings import merged
+from gsoa.mechanisms.file_schema import VolatilitySet
 from gsoa.mechanisms.parameters import with_templates
-from gsoa.mechanisms.schema import VolatilitySet
 
 
 def expanded(document: dict[str, Any], origin: str) -> dict[str, Any]:

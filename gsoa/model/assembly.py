@@ -41,7 +41,7 @@ HELPER_INTERVALS = 4  # the day that it holds takes this many times `weather_byt
 LEAST_DAYS_FOR_A_HELPER = 4  # to be worth its start
 
 
-class Prepared(NamedTuple):
+class PreparedInterval(NamedTuple):
     """The arrays that the processes and the layers' budgets need during one interval."""
 
     processes: list[Any]
@@ -110,7 +110,7 @@ class Model:
 
     @property
     def helper_count(self) -> int:
-        """Count the processes that prepare the inputs (`gsoa.model.helpers`); 0 if threads do.
+        """Count the helper processes that prepare the inputs. There are none if threads do.
 
         An archive's inputs take about half of the work. Daily means take little.
         """
@@ -129,8 +129,10 @@ class Model:
         with_room = int(granted_memory_bytes() / 4 // self.weather_bytes)
         return max(min(self.setup.threads // 2 + 1, MOST_THREADS_AHEAD, with_room), 1)
 
-    def prepare_all(self, weather: Weather) -> Prepared:
-        return Prepared(self.prepare(weather), self.layer_meter.prepare(weather, weather.steps))
+    def prepare_all(self, weather: Weather) -> PreparedInterval:
+        return PreparedInterval(
+            self.prepare(weather), self.layer_meter.prepare(weather, weather.steps)
+        )
 
     def prepare(self, weather: Weather) -> list[Any]:
         """Make what each process needs during one interval of the meteorology."""

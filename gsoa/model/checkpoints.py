@@ -10,15 +10,15 @@ from gsoa.base.errors import NumericalFailure
 from gsoa.model.assembly import Model
 from gsoa.model.clock import begins_period
 from gsoa.model.initial import restore_processes, state_from
-from gsoa.model.output.books import Books
+from gsoa.model.output.writer import OutputWriter
 from gsoa.processes.process import State
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.restart import Restart, write_restart
 
 
 class Checkpoints:
-    def __init__(self, model: Model, folder: RunFolder, books: Books) -> None:
-        self.model, self.folder, self.books, self.clock = model, folder, books, model.clock
+    def __init__(self, model: Model, folder: RunFolder, writer: OutputWriter) -> None:
+        self.model, self.folder, self.writer, self.clock = model, folder, writer, model.clock
 
     def is_due(self, now: datetime) -> bool:
         clock, days = self.clock, self.model.case.output.checkpoint_days
@@ -43,10 +43,10 @@ class Checkpoints:
             model.identity.as_document(),
             self._carried(),
         )
-        path, attrs = self.folder.restart, self.books.attrs
+        path, attrs = self.folder.restart, self.writer.attrs
         write_restart(path, restart, model.cells, model.layers, surface_pressure, attrs)
         if now < self.clock.end:
-            self.books.mark_unfinished()
+            self.writer.mark_unfinished()
 
     def restore(self, checkpoint: Restart) -> State:
         carried, plan = checkpoint.carried, self.model.inputs.plan
@@ -55,7 +55,7 @@ class Checkpoints:
         plan.dry_air_kg, plan.initial_air = float(carried["dry_air"][0]), carried.get("initial_air")
         for kind in ("memory", "accounts"):
             restore_processes(self.model, checkpoint, kind)
-        self.books.restore({kind: checkpoint.part(kind) for kind in self.books.carried()})
+        self.writer.restore({kind: checkpoint.part(kind) for kind in self.writer.carried()})
         return state
 
     def _carried(self) -> dict[str, Array]:
@@ -68,7 +68,7 @@ class Checkpoints:
                 for name, account in process.accounts.items()
                 if account.any()
             },
-            **self.books.carried(),
+            **self.writer.carried(),
         }
         carried = {f"{kind}__{name}": v for kind, part in parts.items() for name, v in part.items()}
         carried["dry_air"] = np.array([plan.dry_air_kg])

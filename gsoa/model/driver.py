@@ -10,12 +10,12 @@ from typing import Any
 
 from gsoa.base.errors import RunStopped
 from gsoa.forcing.weather import Weather
-from gsoa.model.assembly import Model, Prepared
+from gsoa.model.assembly import Model, PreparedInterval
 from gsoa.model.checkpoints import Checkpoints
-from gsoa.model.helpers import intervals_from_helpers
+from gsoa.model.helper_processes import intervals_from_helpers
 from gsoa.model.initial import first_state
-from gsoa.model.output.books import Books
 from gsoa.model.output.layers import Tops
+from gsoa.model.output.writer import OutputWriter
 from gsoa.model.stopping import STOP
 from gsoa.processes.passes import Passes
 from gsoa.storage.folder import RunFolder
@@ -25,14 +25,14 @@ from gsoa.storage.restart import Restart
 class Driver:
     def __init__(self, model: Model, folder: RunFolder, checkpoint: Restart | None) -> None:
         self.model, self.folder, self.clock = model, folder, model.clock
-        self.books = Books(model, folder)
-        self.checkpoints = Checkpoints(model, folder, self.books)
+        self.writer = OutputWriter(model, folder)
+        self.checkpoints = Checkpoints(model, folder, self.writer)
         self.seconds: dict[str, float] = defaultdict(float)
         if checkpoint:
             self.state = self.checkpoints.restore(checkpoint)
         else:
             self.state = first_state(model)
-            self.books.open(self.state)
+            self.writer.open(self.state)
 
     @property
     def now(self) -> datetime:
@@ -56,9 +56,9 @@ class Driver:
                 if self.now < self.clock.end:
                     yield
         with self._timing("ledger and output"):
-            self.books.finish(self.state)
+            self.writer.finish(self.state)
 
-    def _intervals(self) -> Generator[tuple[Weather, Prepared], None, None]:
+    def _intervals(self) -> Generator[tuple[Weather, PreparedInterval], None, None]:
         """Yield the remaining intervals, each with what is prepared for it.
 
         Cases that run in step share their fields, and so each prepares them in its turn.
@@ -108,12 +108,12 @@ class Driver:
         return steps, left if into_turn == 0 or self.now == clock.first else 0
 
     def _pauses_at(self, moment: datetime) -> bool:
-        return self.checkpoints.is_due(moment) or self.books.must_see(moment)
+        return self.checkpoints.is_due(moment) or self.writer.must_see(moment)
 
     def _keep_books(self, weather: Weather, prepared: list[Any]) -> None:
         stopping = STOP.is_set() and self.now < self.clock.end
         with self._timing("ledger and output"):
-            self.books.after_step(self.state, weather, prepared)
+            self.writer.after_step(self.state, weather, prepared)
             if stopping or self.checkpoints.is_due(self.now):
                 self.checkpoints.write(self.state, weather["PS"])
         if stopping:

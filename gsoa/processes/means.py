@@ -15,7 +15,7 @@ from gsoa.vectors.tiles import Tiles, add_to_row, book, cells, row, set_row, til
 SMALLEST = {np.float64: 1e-100, np.float32: 1e-20}
 
 
-class Weights(NamedTuple):
+class MeanWeights(NamedTuple):
     concentration: Array  # µg m-3 per TRACER_UNIT, on (level, column)
     troposphere: Array
     diagnosed: dict[str, Array]  # on (level, column)
@@ -44,19 +44,19 @@ class Means(Process):
         self.accounts["concentration"] = self._sums.transpose(0, 3, 2, 1)
         self._weights = setup.scratch(2, setup.levels)
 
-    def prepare(self, weather: Fields) -> Weights:
+    def prepare(self, weather: Fields) -> MeanWeights:
         density, cast = weather["density"], self.setup.cast
         concentration = density * (TRACER_UNIT * UG_PER_KG)
         air = (weather["air_at_start"] + weather["air_at_end"]) / (2 * self.setup.area)
         diagnosed = dict(zip(self.diagnostics, (density, air, weather["troposphere"])))
-        return Weights(cast(concentration), cast(weather["troposphere"]), diagnosed)
+        return MeanWeights(cast(concentration), cast(weather["troposphere"]), diagnosed)
 
-    def on_tile(self, state: State, prepared: Weights) -> list[Call]:
+    def on_tile(self, state: State, prepared: MeanWeights) -> list[Call]:
         setup, weights = self.setup, (prepared.concentration, prepared.troposphere, self._weights)
         smallest = SMALLEST[setup.dtype]
         return [_sample(setup.tiles, setup.species, *weights, smallest, *self._booked, self._sums)]
 
-    def diagnose(self, name: str, prepared: Weights, steps: range) -> Array:
+    def diagnose(self, name: str, prepared: MeanWeights, steps: range) -> Array:
         return prepared.diagnosed[name]
 
     @property

@@ -6,7 +6,7 @@ from gsoa.case.entries import InventoryEntry
 from gsoa.case.schema import Processes
 from gsoa.grid.horizontal import Cells
 from gsoa.grid.vertical import Layers
-from gsoa.processes.chemistry.sequence import chemistry
+from gsoa.processes.chemistry.cell_processes import chemistry
 from gsoa.processes.emission.emission import Emission
 from gsoa.processes.process import Process, Setup
 from gsoa.processes.removal.settling import Settling, particle_sizes

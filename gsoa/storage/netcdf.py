@@ -12,7 +12,7 @@ from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.base.settings import FORMAT_VERSION
 from gsoa.base.system.files import replacing
-from gsoa.base.system.netcdf import NETCDF_LOCK
+from gsoa.base.system.netcdf_lock import NETCDF_LOCK
 from gsoa.base.version import __version__
 
 if TYPE_CHECKING:  # xarray is slow to import, and a run starts without it

@@ -12,7 +12,7 @@ import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
-from gsoa.base.system.netcdf import NETCDF_LOCK
+from gsoa.base.system.netcdf_lock import NETCDF_LOCK
 from gsoa.grid.horizontal import Cells
 from gsoa.grid.vertical import Layers
 from gsoa.storage.coordinates import horizontal_axes, surface_pressure, vertical_axis

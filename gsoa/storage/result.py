@@ -15,14 +15,14 @@ import xarray as xr
 
 from gsoa.base.errors import InputError
 from gsoa.base.notices import warn
-from gsoa.base.system.netcdf import NETCDF_LOCK
+from gsoa.base.system.netcdf_lock import NETCDF_LOCK
 from gsoa.storage.budgets.layout import overview
 from gsoa.storage.budgets.spinup import spin_up_of
 from gsoa.storage.budgets.summary import BoxSummary, Budget
 from gsoa.storage.budgets.summing_up import budget_of, summary_of_box
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.netcdf import check_version, read_attributes, time_bounds
-from gsoa.storage.study import INDEX
+from gsoa.storage.study_folder import INDEX
 
 # Seconds reach every year that a case may name; nanoseconds do not.
 TIMES = xr.coders.CFDatetimeCoder(time_unit="s")

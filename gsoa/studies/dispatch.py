@@ -14,9 +14,9 @@ from gsoa.base.system.progress import display, say
 from gsoa.case.study import Study
 from gsoa.model.stopping import STOP
 from gsoa.storage.folder import RunFolder
-from gsoa.storage.study import Outcome, StudyResult, folder_name, write_index
-from gsoa.studies.in_step import Position
+from gsoa.storage.study_folder import Outcome, StudyResult, folder_name, write_index
 from gsoa.studies.queue import JobKeeper
+from gsoa.studies.running_cohorts import Position
 from gsoa.studies.tally import Tally
 from gsoa.studies.worker import CheckpointOnSignals, run_cohort, stop_cases
 

@@ -18,15 +18,15 @@ import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
-from gsoa.box.runs import prepare_box
+from gsoa.box.box_run import prepare_box
 from gsoa.case.box import BoxCase
 from gsoa.case.ensemble import Ensemble
 from gsoa.case.overrides import overridden
 from gsoa.case.schema import Case
 from gsoa.model.assembly import Model
+from gsoa.model.global_run import using_threads
 from gsoa.model.initial import first_state
 from gsoa.model.output.variables import Composition
-from gsoa.model.runs import using_threads
 from gsoa.processes.passes import Passes
 
 TRIAL_LENGTH = timedelta(days=1)  # so that every place has a day and a night

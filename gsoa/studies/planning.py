@@ -9,7 +9,7 @@ from gsoa.base.errors import InputError
 from gsoa.base.notices import WARNING, as_warnings, some
 from gsoa.base.system.files import refuse_if_no_room
 from gsoa.base.version import __version__
-from gsoa.box.runs import box_identity, prepare_box
+from gsoa.box.box_run import box_identity, prepare_box
 from gsoa.case.box import BoxCase
 from gsoa.case.schema import Case
 from gsoa.case.study import Study
@@ -20,8 +20,8 @@ from gsoa.model.resuming.standing import Holds, Standing, is_worth_judging, stan
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.identity import BoxIdentity, Identity
 from gsoa.storage.restart_identity import read_identity
-from gsoa.storage.study import folder_name
-from gsoa.studies.cohorts import Demand
+from gsoa.storage.study_folder import folder_name
+from gsoa.studies.forming_cohorts import Demand
 from gsoa.studies.shelf import SUPERSEDED
 
 SHOWN_PROBLEMS = 5

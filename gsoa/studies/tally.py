@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from gsoa.base.notices import joined
 from gsoa.base.system.progress import LEAST_S_TO_ESTIMATE, Row, Watch, time_left_text
-from gsoa.studies.in_step import Position
+from gsoa.studies.running_cohorts import Position
 
 
 class Tally:

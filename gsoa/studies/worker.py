@@ -10,8 +10,8 @@ from typing import Any
 from distributed import Reschedule, WorkerPlugin, get_worker
 
 from gsoa.model.stopping import STOP, catch_signals, restore_signals
-from gsoa.storage.study import Outcome
-from gsoa.studies.in_step import Position, run_in_step
+from gsoa.storage.study_folder import Outcome
+from gsoa.studies.running_cohorts import Position, run_in_step
 
 RUNNING = threading.Lock()  # one cohort to a process: numba's threads are not to be shared
 SIGNALLED = threading.Event()

@@ -27,7 +27,7 @@ NO_CLOCK = "it is no time of day. Write it as 13:30"
 
 
 class Notation(NamedTuple):
-    """How a column of dates is said to be written."""
+    """The way in which a column of dates is said to be written."""
 
     order: str | None = None  # the user's option, one of DATE_ORDERS
     date_format: str = ""  # these two are the heading's

@@ -11,8 +11,8 @@ from gsoa.base.periods import years_of
 SECOND, HOUR, DAY = (np.timedelta64(seconds, "s") for seconds in (1, 3600, 86400))
 
 
-class Periods(NamedTuple):
-    """Each row's start and its exclusive end, which is the same for an instant."""
+class RowPeriods(NamedTuple):
+    """The start and the exclusive end of each row. For an instant they are the same."""
 
     start: Array  # datetime64[s]
     end: Array
@@ -41,7 +41,7 @@ class Pieces(NamedTuple):
         return self._replace(end=np.maximum(self.end, self.start + SECOND))
 
 
-def within_years(periods: Periods, first: datetime, last: datetime) -> Array:
+def within_years(periods: RowPeriods, first: datetime, last: datetime) -> Array:
     """Tell for each row whether it touches a year of the run from `first` to `last`."""
     years = years_of(first, last)
     start, end = (np.datetime64(f"{year:04}", "s") for year in (years.start, years.stop))
@@ -52,7 +52,7 @@ def within_years(periods: Periods, first: datetime, last: datetime) -> Array:
 
 
 def pairs_any_year(
-    periods: Periods, first: datetime, last: datetime, asked: bool, all_inputs_from_sample: bool
+    periods: RowPeriods, first: datetime, last: datetime, asked: bool, all_inputs_from_sample: bool
 ) -> tuple[bool, str]:
     """Decide whether rows are taken by their day and month, in each year of a run.
 
@@ -66,7 +66,7 @@ def pairs_any_year(
     return False, ""
 
 
-def pieces_within(periods: Periods, first: datetime, last: datetime, any_year: bool) -> Pieces:
+def pieces_within(periods: RowPeriods, first: datetime, last: datetime, any_year: bool) -> Pieces:
     """Find what a run from `first` to `last` covers of each row: with `any_year`, in each year."""
     years = years_of(first, last)
     versions = [(periods.start, periods.end)]
@@ -82,7 +82,7 @@ def pieces_within(periods: Periods, first: datetime, last: datetime, any_year: b
     return Pieces(*map(np.concatenate, zip(*parts)))
 
 
-def _in_year(periods: Periods, year: int) -> tuple[Array, Array]:
+def _in_year(periods: RowPeriods, year: int) -> tuple[Array, Array]:
     """Move each period to the same day and month of another year.
 
     Both ends move together, so that a leap day makes no sample longer or shorter. Only whole

@@ -10,9 +10,9 @@ import pandas as pd
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError, suggest
 from gsoa.tables.headings import coordinate_heading, folded
-from gsoa.tables.heights import LABELS, SITES, Heights
 from gsoa.tables.notation import parse_cells
-from gsoa.tables.pieces import Periods
+from gsoa.tables.pieces import RowPeriods
+from gsoa.tables.row_heights import LABELS, SITES, HeightColumns
 from gsoa.tables.table import Column, Measurements
 from gsoa.tables.times import TIME_NAMES, read_periods
 
@@ -40,7 +40,7 @@ class Places:
     pressure: Array  # Pa; NaN where the table has none, and at stations
     altitude: Array  # m above sea level; a station's elevation
     at_height: bool  # whether the model is taken at the pressure or altitude
-    periods: Periods | None
+    periods: RowPeriods | None
     notes: list[str] = field(default_factory=list)  # warnings
 
     @property
@@ -68,7 +68,7 @@ def read_places(
     investigator = _investigator(table)
     lat = _degrees(table, LATITUDES, "ns", investigator, notes)
     lon = _degrees(table, LONGITUDES, "ew", investigator, notes)
-    heights = Heights(table, _place_numbers(lat, lon)[0], investigator, notes)
+    heights = HeightColumns(table, _place_numbers(lat, lon)[0], investigator, notes)
     sites = _names_in(heights.site) if heights.site else _named_by_place(lat, lon)
     wanted = _not_excluded(table, sites, exclude)
     if heights.site and not table.is_unicode:

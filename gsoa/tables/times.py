@@ -12,7 +12,7 @@ from gsoa.base.errors import InputError
 from gsoa.base.notices import warn
 from gsoa.tables import dates, zones
 from gsoa.tables.headings import Heading
-from gsoa.tables.pieces import DAY, HOUR, Periods
+from gsoa.tables.pieces import DAY, HOUR, RowPeriods
 from gsoa.tables.table import Column, Measurements
 from gsoa.tables.time_columns import (
     COUNTS,
@@ -33,7 +33,7 @@ ELAPSED_NAMES = (*COUNTS, "datetime", "timestamp", "time", "date", "UTC")
 
 def read_periods(
     table: Measurements, lon: Array, order: str | None, time_zone: str | None
-) -> Periods | None:
+) -> RowPeriods | None:
     """Read each row's period in UTC, or None if the table has no times.
 
     `order` and `time_zone` are the user's, and replace what the table says. `lon` is in degrees
@@ -76,7 +76,7 @@ def read_elapsed_hours(table: Measurements, order: str | None) -> tuple[Array, C
     return hours + {"beginning": 0.5, "ending": -0.5}.get(stamp, 0), time.column
 
 
-def _start_and_end(reader: TimeReader, lon: Array) -> Periods | None:
+def _start_and_end(reader: TimeReader, lon: Array) -> RowPeriods | None:
     """Read periods from columns of their starts and ends, if the table has both."""
     edges = []
     for words in (STARTS, ENDS):
@@ -110,7 +110,7 @@ def _start_and_end(reader: TimeReader, lon: Array) -> Periods | None:
     return periods
 
 
-def _single_times(reader: TimeReader, lon: Array) -> Periods | None:
+def _single_times(reader: TimeReader, lon: Array) -> RowPeriods | None:
     """Read periods from one date for each row, with or without a time of day."""
     day, clock = _date_and_clock(reader)
     if day is None:
@@ -196,11 +196,11 @@ def _in_utc(
     lon: Array,
     whole_days: bool = False,
     end_offset: Array | None = None,
-) -> Periods:
+) -> RowPeriods:
     """Move local times to UTC. Offsets that stand in the cells outrank any other zone."""
     start, end = local.start.astype("datetime64[s]"), local.end.astype("datetime64[s]")
     if local.whole_months:  # a few hours are nothing to a month
-        return Periods(start, end)
+        return RowPeriods(start, end)
     end_offset = local.offset if end_offset is None else end_offset
     in_cells = [
         np.where(np.isnan(first), second, first)
@@ -227,4 +227,4 @@ def _in_utc(
                 warn(f"Dates in {name!r} are taken as days of solar time.")
             offset = np.where(vague, zones.utc_offsets(zones.SOLAR, moments, lon), offset)
         edges.append(moments - offset.astype("timedelta64[s]"))
-    return Periods(edges[0], edges[1])
+    return RowPeriods(edges[0], edges[1])

@@ -1,7 +1,7 @@
 import pytest
 from markdown_it import MarkdownIt
 
-from gsoa.base.tables import Table, number_text
+from gsoa.base.printed_tables import Table, number_text
 
 NAME = r"a|b_c _d_ *e* <b> [f](g) `h` \input{i} 5% & $j$"
 TABLE = Table("Title", ["", "burden\nTg"], [[NAME, -1.2345e-5], ["[x]", None]])

@@ -6,7 +6,7 @@ from support import refusal
 import gsoa
 from gsoa.case.study import load_study
 from gsoa.studies.idle_parameters import idle_parameters
-from gsoa.studies.members import with_lean_members
+from gsoa.studies.lean_members import with_lean_members
 
 FIRE, ENTHALPY = "emissions.OC.fire.scale", "parameters.templates.soa.enthalpy"
 RANGES = {FIRE: {"low": 0.25, "high": 4, "spacing": "log"}, ENTHALPY: {"low": 40, "high": 80}}

@@ -10,7 +10,7 @@ import gsoa
 from gsoa.case.box import Box, BoxCase
 from gsoa.case.entries import FieldEntry, InventoryEntry
 from gsoa.case.study import load_study
-from gsoa.mechanisms import schema
+from gsoa.mechanisms import file_schema as schema
 
 DOCS = ROOT / "docs"
 
@@ -68,7 +68,7 @@ def test_the_other_examples_are_valid(tmp_path):
                 schema.Rates,
                 schema.Pathways,
                 schema.Phase,
-                schema.Aging,
+                schema.AgingRule,
                 schema.VolatilitySet,
             ],
         ),

@@ -11,7 +11,7 @@ import gsoa
 from gsoa.forcing.inventories.cycles import Cycle
 from gsoa.grid.horizontal import model_cells
 from gsoa.model.assembly import Model
-from gsoa.studies.in_step import run_in_step
+from gsoa.studies.running_cohorts import run_in_step
 
 FLUX, CELLS = "kg m-2 s-1", model_cells("4x5")
 FRIDAY, HOUR = datetime(2000, 7, 7), timedelta(hours=1)

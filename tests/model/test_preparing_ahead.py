@@ -10,7 +10,7 @@ from geos_archive import archive_path, write_archive
 from support import START, differing, refusal, run, short_case
 
 import gsoa
-from gsoa.model import assembly, helpers
+from gsoa.model import assembly, helper_processes
 from gsoa.model.assembly import Model
 
 with_helpers = pytest.mark.skipif(not hasattr(os, "memfd_create"), reason="they need Linux")
@@ -26,7 +26,7 @@ def case_on(root, hours=75):
 
 def running_helpers():
     children = psutil.Process().children()
-    return [own for own in children if "gsoa.model.helpers" in own.cmdline()]
+    return [own for own in children if "gsoa.model.helper_processes" in own.cmdline()]
 
 
 @pytest.fixture(scope="module")
@@ -69,7 +69,9 @@ def test_a_bad_value_that_a_helper_meets_is_refused_in_the_usual_words(tmp_path,
         model.inputs.close()
         with netCDF4.Dataset(archive_path(tmp_path, "merra2", START, "A3dyn"), "a") as file:
             file["U"][2, 3, 20, 30] = 5000
-        message = refusal(list, helpers.intervals_from_helpers(model, model.clock.first, 1))
+        message = refusal(
+            list, helper_processes.intervals_from_helpers(model, model.clock.first, 1)
+        )
     assert "inputs.fields.U" in message and "comes to 5000" in message
 
 
@@ -77,7 +79,7 @@ def test_a_bad_value_that_a_helper_meets_is_refused_in_the_usual_words(tmp_path,
 def test_a_helper_that_is_killed_is_reported(folder):
     with Model(case_on(folder)) as model:
         model.inputs.measure_dry_air()
-        intervals = helpers.intervals_from_helpers(model, model.clock.first, 1)
+        intervals = helper_processes.intervals_from_helpers(model, model.clock.first, 1)
         next(intervals)
         running_helpers()[0].kill()
         with pytest.raises(OSError, match="ended early"):
@@ -86,13 +88,15 @@ def test_a_helper_that_is_killed_is_reported(folder):
 
 @with_helpers
 def test_a_helper_outlasts_a_queues_signal_from_its_first_moment(folder, monkeypatch):
-    tell = helpers.Helper.tell
+    tell = helper_processes.Helper.tell
     monkeypatch.setattr(
-        helpers.Helper, "tell", lambda own, message: own._process.terminate() or tell(own, message)
+        helper_processes.Helper,
+        "tell",
+        lambda own, message: own._process.terminate() or tell(own, message),
     )
     with Model(case_on(folder, hours=5)) as model:
         model.inputs.measure_dry_air()
-        *_, (last, _) = helpers.intervals_from_helpers(model, model.clock.first, 1)
+        *_, (last, _) = helper_processes.intervals_from_helpers(model, model.clock.first, 1)
     assert last.end == model.clock.end
 
 

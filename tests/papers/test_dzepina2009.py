@@ -6,7 +6,7 @@ from support import refusal
 
 import gsoa
 from gsoa import diagnostics
-from gsoa.box.runs import run_box_case
+from gsoa.box.box_run import run_box_case
 from gsoa.case.study import load_study
 
 AIR = {

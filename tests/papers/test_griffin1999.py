@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import brentq
 
 import gsoa
-from gsoa.analysis.griffin import Layers
+from gsoa.analysis.griffin import ReactingLayers
 
 # Table 1: per cent at 5 and at 40 µg m-3.
 TABLE_1 = {
@@ -48,7 +48,7 @@ def test_the_rate_constants_average_to_geos_chems(members):
 
 
 def test_equation_2_in_stacked_layers():
-    layers = Layers(MECHANISM)
+    layers = ReactingLayers(MECHANISM)
     heights = np.where(np.array(layers.parents) == "LIMO", 100.0, 400.0)
     speciation = dict(APIN=35, BPIN=23, LIMO=23, MYRC=5, SABI=5, CARE=4, OCIM=2, TERO=2, TERP=1)
 

@@ -19,8 +19,8 @@ from gsoa.case.study import StudyFile
 from gsoa.cli.app import app
 from gsoa.forcing.catalog import BUILT_IN, CatalogFile
 from gsoa.forcing.fields import FIELDS
+from gsoa.mechanisms.file_schema import Document
 from gsoa.mechanisms.load import builtin_mechanisms
-from gsoa.mechanisms.schema import Document
 from gsoa.storage.folder import RunFolder
 
 METHODS = ("Case.load", "Case.with_overrides")

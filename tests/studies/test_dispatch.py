@@ -4,7 +4,7 @@ from unittest.mock import Mock
 from distributed import KilledWorker
 from support import short_case
 
-from gsoa.storage.study import Outcome, StudyResult
+from gsoa.storage.study_folder import Outcome, StudyResult
 from gsoa.studies.dispatch import Dispatch
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from gsoa.base.system.progress import display, progress_bar
-from gsoa.studies.in_step import Position
+from gsoa.studies.running_cohorts import Position
 from gsoa.studies.tally import Tally
 
 

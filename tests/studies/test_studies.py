@@ -19,7 +19,7 @@ import gsoa
 from gsoa.case.study import load_study
 from gsoa.cli import prompt
 from gsoa.model import identification
-from gsoa.storage.study import folder_name
+from gsoa.storage.study_folder import folder_name
 from gsoa.studies.planning import plan_study
 
 AWKWARD = ["<script>alert(1)</script>", "../up", "$(touch x); `y`", "=1+1", "$\\frac$"]

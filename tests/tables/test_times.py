@@ -5,7 +5,7 @@ import pytest
 from support import refusal
 
 from gsoa.tables.measurements import read_measurements
-from gsoa.tables.pieces import Periods, pieces_within
+from gsoa.tables.pieces import RowPeriods, pieces_within
 from gsoa.tables.times import TIME_NAMES, read_elapsed_hours, read_periods
 
 
@@ -86,7 +86,7 @@ def test_a_month_without_a_year_is_a_climatology(month, tmp_path):
 
 def test_any_year_keeps_the_leap_day_and_a_sample_across_new_year():
     edges = np.array([["2012-02-29", "2012-03-01"], ["2011-12-30", "2012-01-03"]], "datetime64[s]")
-    pieces = pieces_within(Periods(*edges.T), datetime(2005, 1, 1), datetime(2006, 1, 1), True)
+    pieces = pieces_within(RowPeriods(*edges.T), datetime(2005, 1, 1), datetime(2006, 1, 1), True)
     days = np.bincount(pieces.row, (pieces.end - pieces.start) / np.timedelta64(1, "D"))
     assert days.tolist() == [1, 4]
 
@@ -253,7 +253,7 @@ def test_solar_time_follows_the_longitude(tmp_path):
     ],
 )
 def test_a_leap_day_changes_the_length_of_whole_months_only(period, year, expected):
-    table = Periods(*np.array([period], "datetime64[s]").T)
+    table = RowPeriods(*np.array([period], "datetime64[s]").T)
     pieces = pieces_within(table, datetime(year, 1, 1), datetime(year + 1, 1, 1), True)
     assert [*pieces.start, *pieces.end] == list(np.array(expected, "datetime64[s]"))
 

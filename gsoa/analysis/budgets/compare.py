@@ -15,7 +15,7 @@ from gsoa.grid.regions import RegionChoice
 from gsoa.storage.budgets.layout import REGIONAL_FIGURES
 from gsoa.storage.budgets.summary import BOX_FIGURES, BoxSummary, Budget, units_of
 from gsoa.storage.result import Run, open_run
-from gsoa.storage.study import member_values
+from gsoa.storage.study_folder import member_values
 
 HEADLINE_FIGURES = (
     *("net_source", "wet_deposition", "dry_deposition"),

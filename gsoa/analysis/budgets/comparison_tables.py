@@ -10,7 +10,7 @@ from gsoa.analysis.budgets.compare import CHANGE
 from gsoa.analysis.likeness import CIRCUMSTANCES
 from gsoa.base.notices import joined
 from gsoa.base.periods import GROUPINGS
-from gsoa.base.tables import Table
+from gsoa.base.printed_tables import Table
 from gsoa.storage.budgets.layout import heading
 from gsoa.storage.budgets.summary import known
 
@@ -20,7 +20,7 @@ OF_THE_SIZE = (
 )
 
 
-class Entry(NamedTuple):
+class ComparedFigure(NamedTuple):
     """One figure of one case. The numbers are NaN where they are not known."""
 
     case: str
@@ -118,7 +118,7 @@ def _periods(comparison: xr.Dataset) -> dict[str, xr.Dataset]:
     }
 
 
-def _entries(comparison: xr.Dataset) -> Iterator[Entry]:
+def _entries(comparison: xr.Dataset) -> Iterator[ComparedFigure]:
     """Go through the figures of the groups that each case has."""
     quantities = _quantities(comparison)
     values = [comparison[name].to_numpy().tolist() for name in quantities]
@@ -126,7 +126,7 @@ def _entries(comparison: xr.Dataset) -> Iterator[Entry]:
     for row, case in enumerate(_listed(comparison, "case")):
         for column, group in enumerate(_listed(comparison, "group")):
             entries = [
-                Entry(case, group, quantity, value[row][column], change[row][column])
+                ComparedFigure(case, group, quantity, value[row][column], change[row][column])
                 for quantity, value, change in zip(quantities, values, changes)
             ]
             if any(math.isfinite(entry.value) for entry in entries):

@@ -23,11 +23,11 @@ from gsoa.storage.budgets.spinup import days_unfilled, unfilled_text
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.provenance import Provenance
 from gsoa.storage.result import Result, RunLike, as_global, load
-from gsoa.storage.samples import ANY_YEAR, whole_sample_files
+from gsoa.storage.sample_files import ANY_YEAR, whole_sample_files
 from gsoa.tables.measurements import read_measurements
 from gsoa.tables.pieces import (
-    Periods,
     Pieces,
+    RowPeriods,
     pairs_any_year,
     pieces_within,
     within_years,
@@ -195,7 +195,7 @@ def _comparable(fields: xr.Dataset, samples: Mapping[str, xr.Dataset]) -> Variab
 
 
 def _by_day_and_month(
-    result: Result, periods: Periods, first: datetime, last: datetime, asked: bool
+    result: Result, periods: RowPeriods, first: datetime, last: datetime, asked: bool
 ) -> bool:
     """Decide whether rows are paired in any year. If not, some must be of the run's years."""
     all_from_sample = Provenance.from_attributes(result.budget.attrs).all_from_sample
@@ -215,7 +215,7 @@ def _warn_of_other_years(
     samples: Mapping[str, xr.Dataset],
     sources: list[str],
     used: Array,
-    periods: Periods,
+    periods: RowPeriods,
     first: datetime,
     last: datetime,
 ) -> None:
@@ -247,7 +247,7 @@ def _warn_of_mountains(sites: Array, heights: Array) -> None:
         )
 
 
-def _coordinates(places: Places, periods: Periods) -> dict[str, Array]:
+def _coordinates(places: Places, periods: RowPeriods) -> dict[str, Array]:
     """Label each row by its place, and by the time and season of its middle."""
     middles = periods.start + (periods.end - periods.start) // 2
     coordinates = {

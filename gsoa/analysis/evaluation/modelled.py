@@ -15,7 +15,7 @@ from gsoa.base.notices import warn
 from gsoa.grid.points import columns_holding, layers_holding
 from gsoa.grid.standard_atmosphere import standard_altitude
 from gsoa.storage.layer_depths import layer_depths
-from gsoa.tables.pieces import HOUR, Periods, Pieces
+from gsoa.tables.pieces import HOUR, Pieces, RowPeriods
 from gsoa.tables.places import Places
 
 RECORDS_AT_ONCE = 48
@@ -211,7 +211,7 @@ def heights_above_ground(fields: xr.Dataset, places: Places) -> Array:
 
 
 def _warn_of_long_means(
-    fields: xr.Dataset, periods: Periods | None, rows: Array, quantity: Quantity
+    fields: xr.Dataset, periods: RowPeriods | None, rows: Array, quantity: Quantity
 ) -> None:
     assert periods is not None
     longest = np.diff(fields["time_bounds"].to_numpy()).max()

@@ -8,7 +8,7 @@ import xarray as xr
 
 from gsoa.base.arrays import Array
 from gsoa.base.periods import SEASONS
-from gsoa.base.tables import Table
+from gsoa.base.printed_tables import Table
 
 BIN_KM = 2
 STATISTICS = {  # None stands for the units of the observations

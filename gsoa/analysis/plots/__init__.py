@@ -1,6 +1,6 @@
 """Plots. Those of one panel draw on `ax`, or on a new figure, and return the axes."""
 
-from gsoa.analysis.plots.box import (
+from gsoa.analysis.plots.box_runs import (
     box_aging,
     box_dilution,
     box_oa_per_co,
@@ -12,8 +12,8 @@ from gsoa.analysis.plots.box import (
 from gsoa.analysis.plots.budgets import composition, seasonal_cycle
 from gsoa.analysis.plots.comparisons import sensitivities
 from gsoa.analysis.plots.differences import compare_maps, compare_zonal_means, difference_map
-from gsoa.analysis.plots.fields import column_map, surface_map, zonal_mean
-from gsoa.analysis.plots.observations import altitude_profile, station_map, station_scatter
+from gsoa.analysis.plots.distributions import column_map, surface_map, zonal_mean
+from gsoa.analysis.plots.pairs import altitude_profile, station_map, station_scatter
 from gsoa.analysis.plots.series import profile, time_series
 from gsoa.analysis.plots.uncertainty.attribution import (
     emulator_skill,

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from gsoa.base.arrays import Array
 from gsoa.base.constants import DAY
 from gsoa.base.errors import InputError
-from gsoa.base.tables import number_text
+from gsoa.base.printed_tables import number_text
 
 # Paul Tol's muted scheme, which stays distinct in colour blindness.
 PALETTE = (

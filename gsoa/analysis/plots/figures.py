@@ -9,7 +9,7 @@ from typing import Any
 import xarray as xr
 from matplotlib.figure import Figure
 
-from gsoa.analysis.plots.observations import altitude_profile, station_map, station_scatter
+from gsoa.analysis.plots.pairs import altitude_profile, station_map, station_scatter
 from gsoa.analysis.plots.uncertainty.attribution import (
     emulator_skill,
     leading_parameters,

@@ -166,7 +166,7 @@ class Map(Panel):
 
 
 @dataclass(frozen=True, eq=False)
-class Section(Panel):
+class ZonalPanel(Panel):
     lat_bounds: Array
     pressure_edges: Array  # hPa, from the ground up
 
@@ -222,7 +222,7 @@ def map_of(chosen: ChosenVariable, level: Level | None, region: Region | None) -
     return Map(**_numbers(chosen, "lat", "lon"), weights=area, region=region, cells=cells)
 
 
-def section_of(chosen: ChosenVariable, region: Region | None) -> Section:
+def section_of(chosen: ChosenVariable, region: Region | None) -> ZonalPanel:
     """Make the panel of a zonal mean, with its layers placed for a surface pressure of 1000 hPa."""
     vertical = next((dim for dim in ("lev", "pressure") if dim in chosen.values.dims), None)
     if vertical is None or "lat" not in chosen.values.dims:
@@ -246,7 +246,7 @@ def section_of(chosen: ChosenVariable, region: Region | None) -> Section:
     if not weights.any():
         raise InputError(f"{chosen.name} needs two or more levels between 1000 and 50 hPa.")
     axes: dict[str, Any] = {"lat_bounds": grid["lat_bounds"].to_numpy(), "pressure_edges": pressure}
-    return Section(**_numbers(chosen, vertical, "lat"), weights=weights, region=region, **axes)
+    return ZonalPanel(**_numbers(chosen, vertical, "lat"), weights=weights, region=region, **axes)
 
 
 def _edges_between(middles: Array) -> Array:

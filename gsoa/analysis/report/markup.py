@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from gsoa.analysis.plots.figures import png
 from gsoa.base.errors import InputError
-from gsoa.base.tables import Table
+from gsoa.base.printed_tables import Table
 
 SIZE = (6.0, 3.2)  # inches; the lettering of a larger figure is too small on a phone
 Drawings = Mapping[str, Callable[..., Any]]

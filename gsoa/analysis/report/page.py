@@ -4,17 +4,17 @@ from html import escape
 from pathlib import Path
 
 from gsoa.analysis.named_runs import open_runs
-from gsoa.analysis.report.ensemble import ensemble_sections
+from gsoa.analysis.report.ensemble_sections import ensemble_sections
 from gsoa.analysis.report.markup import Section, paragraph, tables, with_contents
-from gsoa.analysis.report.run import box_sections, flow_sections, state_sections
-from gsoa.analysis.report.study import study_sections
+from gsoa.analysis.report.run_sections import box_sections, flow_sections, state_sections
+from gsoa.analysis.report.study_sections import study_sections
 from gsoa.base.errors import InputError
+from gsoa.base.printed_tables import Table
 from gsoa.base.system.files import make_folder, write_text
-from gsoa.base.tables import Table
 from gsoa.base.version import __version__
 from gsoa.storage.provenance import Provenance
 from gsoa.storage.result import BoxResult, attributes_of, open_run
-from gsoa.storage.study import INDEX, read_index
+from gsoa.storage.study_folder import INDEX, read_index
 
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 

@@ -10,6 +10,8 @@ import numpy as np
 import tomli_w
 import xarray as xr
 
+from gsoa.analysis.uncertainty.blocks import Blocks, read_blocks
+from gsoa.analysis.uncertainty.covariance import PARTS
 from gsoa.analysis.uncertainty.emulator import (
     Emulator,
     FigureEmulator,
@@ -18,17 +20,15 @@ from gsoa.analysis.uncertainty.emulator import (
     require_extra,
     varies,
 )
-from gsoa.analysis.uncertainty.errors import PARTS
 from gsoa.analysis.uncertainty.fit import Fit
 from gsoa.analysis.uncertainty.members import GOOD_R2, QUANTILES, Members, open_members
-from gsoa.analysis.uncertainty.observations import Blocks, read_blocks
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.base.notices import warn
+from gsoa.base.printed_tables import printable
 from gsoa.base.settings import FORMAT_VERSION
 from gsoa.base.system.files import make_folder, replacing, write_text
-from gsoa.base.system.netcdf import NETCDF_LOCK
-from gsoa.base.tables import printable
+from gsoa.base.system.netcdf_lock import NETCDF_LOCK
 from gsoa.case.ensemble import space_filling
 from gsoa.case.overrides import overridden
 from gsoa.case.schema import Case

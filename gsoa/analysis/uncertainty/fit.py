@@ -4,9 +4,9 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import least_squares
 
+from gsoa.analysis.uncertainty.blocks import Blocks
+from gsoa.analysis.uncertainty.covariance import Errors
 from gsoa.analysis.uncertainty.emulator import Emulator
-from gsoa.analysis.uncertainty.errors import Errors
-from gsoa.analysis.uncertainty.observations import Blocks
 from gsoa.base.arrays import Array
 
 RANGE_DEVIATION = 12**-0.5  # of a position that is uniform between 0 and 1

@@ -17,7 +17,7 @@ from gsoa.storage.budgets.summary import BoxSummary, Budget
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.identity import digest
 from gsoa.storage.result import Run, RunLike, open_run, summarise
-from gsoa.storage.study import INDEX, folder_name, read_index
+from gsoa.storage.study_folder import INDEX, folder_name, read_index
 
 QUANTILES = (0.05, 0.5, 0.95)
 ENOUGH_PER_PARAMETER = 5  # published ensembles have 6 to 10

@@ -1,7 +1,7 @@
 """Diagnostics of a box run (Dzepina et al. 2009, 4.3 to 4.5)."""
 
 from gsoa.box.diagnostics.composition import oxygen_to_carbon, soa_by, volatility_distribution
-from gsoa.box.diagnostics.oxidation import aging, oa_per_co, photochemical_age
+from gsoa.box.diagnostics.exposure import aging, oa_per_co, photochemical_age
 from gsoa.box.diagnostics.volatility import dilution, thermodenuder
 
 __all__ = [

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from gsoa.base.errors import InputError
-from gsoa.box.runs import load_box_case
+from gsoa.box.box_run import load_box_case
 from gsoa.mechanisms.load import load_mechanism
 from gsoa.mechanisms.mechanism import Mechanism
 from gsoa.storage.folder import RunFolder

@@ -7,17 +7,17 @@ from gsoa.base.errors import InputError
 from gsoa.base.units import factor
 from gsoa.grid.files.axes import Layout
 from gsoa.grid.files.dataset import Dataset
-from gsoa.grid.files.store import Variable
+from gsoa.grid.files.store import FileVariable
 
 
-def time_dimensions(variable: Variable, layout: Layout) -> dict[str, int]:
+def time_dimensions(variable: FileVariable, layout: Layout) -> dict[str, int]:
     """The size of each of a variable's dimensions of time, in their order."""
     sizes = zip(variable.dims, variable.shape, layout.roles)
     return {dim: size for dim, size, role in sizes if role == "time"}
 
 
 def forecast_records(
-    dataset: Dataset, variable: Variable, layout: Layout
+    dataset: Dataset, variable: FileVariable, layout: Layout
 ) -> tuple[list[int], Array]:
     """The positions of the records that hold values, and their times of validity.
 
@@ -54,7 +54,7 @@ def forecast_records(
     return positions, moments[positions]
 
 
-def _spread(dataset: Dataset, coordinate: Variable, sizes: dict[str, int]) -> Array:
+def _spread(dataset: Dataset, coordinate: FileVariable, sizes: dict[str, int]) -> Array:
     """A coordinate's value for each record, counting through the dimensions of time in `sizes`."""
     order = [coordinate.dims.index(dim) for dim in sizes if dim in coordinate.dims]
     shape = [size if dim in coordinate.dims else 1 for dim, size in sizes.items()]

@@ -31,7 +31,7 @@ from gsoa.forcing.gridded.time_weights import Timeline
 from gsoa.forcing.listed import Listed
 from gsoa.grid.files.axes import Layout, describe
 from gsoa.grid.files.dataset import Dataset, OpenFiles
-from gsoa.grid.files.store import Variable
+from gsoa.grid.files.store import FileVariable
 
 NAMES_A_TOTAL = re.compile(r"(^|[\W_])(sum|tot|totals?|all)([\W_]|$)", re.IGNORECASE)
 ENSEMBLE_HOURS = 3.0  # over which ERA5's ensemble accumulates
@@ -40,7 +40,7 @@ ENSEMBLE_HOURS = 3.0  # over which ERA5's ensemble accumulates
 class Term(NamedTuple):
     """A variable of one file, with its weight in the entry's sum."""
 
-    variable: Variable
+    variable: FileVariable
     weight: float
     units: str
     choice: int = 0  # which of the names in "a|b" the file has
@@ -116,7 +116,9 @@ class Source:
         self.terms[path], self.layouts[path] = terms, layout
         self._times.append(times)
 
-    def _note_accumulation(self, dataset: Dataset, variable: Variable, times: FileTimes) -> None:
+    def _note_accumulation(
+        self, dataset: Dataset, variable: FileVariable, times: FileTimes
+    ) -> None:
         """Find out whether the records accumulate, and over how long.
 
         What a file says of its accumulation outranks what a built-in catalog presumes.

@@ -20,7 +20,7 @@ from gsoa.forcing.gridded.forecasts import forecast_records, time_dimensions
 from gsoa.forcing.gridded.path_patterns import Wanted
 from gsoa.grid.files.axes import Layout
 from gsoa.grid.files.dataset import Dataset
-from gsoa.grid.files.store import Variable
+from gsoa.grid.files.store import FileVariable
 from gsoa.tables.notation import MONTH_NAMES
 
 UNDATED_YEAR = 1
@@ -52,7 +52,7 @@ class FileTimes(NamedTuple):
 
 
 def read_times(
-    dataset: Dataset, variable: Variable, layout: Layout, wanted: Wanted, entry: Entry, key: str
+    dataset: Dataset, variable: FileVariable, layout: Layout, wanted: Wanted, entry: Entry, key: str
 ) -> FileTimes:
     place = f"{dataset.path}: {variable.name}"
     sizes = time_dimensions(variable, layout)
@@ -106,7 +106,7 @@ def read_times(
     return times._replace(stamps=stamps, says_mean=says_mean)
 
 
-def is_a_point_in_time(variable: Variable) -> bool:
+def is_a_point_in_time(variable: FileVariable) -> bool:
     """Whether the variable's cell methods say that its records are instants."""
     return bool(re.search(r"time:\s*point", variable.text("cell_methods").lower()))
 
@@ -215,7 +215,7 @@ def _run_through_a_year(labels: list[Any]) -> bool:
 
 
 def _bounds(
-    dataset: Dataset, axis: Variable, stamps: list[Stamp], calendar: str, place: str, key: str
+    dataset: Dataset, axis: FileVariable, stamps: list[Stamp], calendar: str, place: str, key: str
 ) -> list[tuple[Stamp, Stamp]] | None:
     guesses = (axis.text("bounds"), f"{axis.name}_bnds", f"{axis.name}_bounds")
     name = next(filter(None, map(dataset.find, guesses)), None)
@@ -239,7 +239,7 @@ def _bounds(
     return pairs
 
 
-def _decoded(values: Array, axis: Variable, place: str, are_bounds: bool) -> list[Stamp]:
+def _decoded(values: Array, axis: FileVariable, place: str, are_bounds: bool) -> list[Stamp]:
     values, units = np.ravel(values), axis.text("units")
     if not np.all(np.isfinite(values)):
         raise InputError(f"{place}: {axis.name} has missing values. Repair the time axis.")

@@ -20,7 +20,7 @@ class Record(NamedTuple):
     stamp: Stamp | None
 
 
-class Periods(NamedTuple):
+class RecordPeriods(NamedTuple):
     """The times that an entry's records stand for, in seconds of the files' calendar.
 
     Means have spans, and instants only moments.
@@ -38,7 +38,7 @@ class Periods(NamedTuple):
 
 def record_periods(
     key: str, files: list[FileTimes], entry: Entry, stepwise: bool, accumulation_s: float | None
-) -> Periods:
+) -> RecordPeriods:
     """Work out the time that each record of an entry's files stands for.
 
     `stepwise` records are means unless the entry says otherwise.
@@ -62,7 +62,7 @@ def record_periods(
     longest = [named[1] - named[0]] if named else []  # files that are far apart are no longer
     spacing = min([median_low(gaps), *longest] if gaps else longest, default=0)
     monthly = SHORTEST_MONTH <= min([*gaps, spacing]) <= LONGEST_MONTH
-    periods = Periods(records, moments, [], spacing, monthly)
+    periods = RecordPeriods(records, moments, [], spacing, monthly)
     bounds = [file.bounds[n] for _, n, file in dated if file.bounds]
     if len(bounds) == len(records) and entry.time != "instant":
         stated = _stated(periods, bounds, calendar)
@@ -108,7 +108,9 @@ def refuse_several_constants(key: str, files: list[FileTimes], entry: Entry) -> 
         )
 
 
-def _stated(periods: Periods, bounds: list[tuple[Stamp, Stamp]], calendar: str) -> Periods:
+def _stated(
+    periods: RecordPeriods, bounds: list[tuple[Stamp, Stamp]], calendar: str
+) -> RecordPeriods:
     spans = [(seconds(a, calendar), seconds(b, calendar)) for a, b in bounds]
     spacing = median_low(end - start for start, end in spans)
     monthly = SHORTEST_MONTH <= spacing <= LONGEST_MONTH
@@ -123,8 +125,8 @@ def _stated(periods: Periods, bounds: list[tuple[Stamp, Stamp]], calendar: str) 
 
 
 def _whole_months(
-    periods: Periods, stamps: list[Stamp], stamped: str | None, calendar: str
-) -> Periods:
+    periods: RecordPeriods, stamps: list[Stamp], stamped: str | None, calendar: str
+) -> RecordPeriods:
     """Give each record its calendar month or year. A stamp at the end is of the one just ended."""
     yearly = periods.spacing >= SHORTEST_YEAR and not periods.monthly
     if stamped == "end":
@@ -137,7 +139,7 @@ def _whole_months(
     return periods._replace(spans=spans, spacing=spacing, monthly=not yearly, stamped=stamped or "")
 
 
-def _even_spans(periods: Periods, stamped: str | None) -> Periods:
+def _even_spans(periods: RecordPeriods, stamped: str | None) -> RecordPeriods:
     length, moments = int(periods.spacing), periods.moments
     if stamped:
         lead = {"start": 0, "middle": length // 2, "end": length}[stamped]

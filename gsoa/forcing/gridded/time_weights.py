@@ -24,8 +24,8 @@ from gsoa.forcing.gridded.path_patterns import CLIMATOLOGY_YEAR, year_shares
 from gsoa.forcing.gridded.record_dates import FileTimes
 from gsoa.forcing.gridded.record_periods import (
     SHORTEST_YEAR,
-    Periods,
     Record,
+    RecordPeriods,
     record_periods,
     refuse_several_constants,
 )
@@ -89,7 +89,7 @@ class Timeline:
     def yearly(self) -> bool:
         return self.kind == "mean" and SHORTEST_YEAR <= self.spacing <= 366 * DAY
 
-    def _arrange(self, periods: Periods, stamps: list[Stamp]) -> None:
+    def _arrange(self, periods: RecordPeriods, stamps: list[Stamp]) -> None:
         records, moments = periods.records, periods.moments
         self.spacing, self.monthly, self.stamped = periods.spacing, periods.monthly, periods.stamped
         self.kind, self.lost_bounds = "mean" if periods.spans else "instant", periods.lost_bounds

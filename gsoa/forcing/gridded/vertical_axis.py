@@ -12,7 +12,7 @@ from gsoa.case.entries import Entry
 from gsoa.grid.ecmwf_levels import ECMWF137_A, ECMWF137_B
 from gsoa.grid.files.axes import HEIGHT_UNITS, Layout
 from gsoa.grid.files.dataset import Dataset
-from gsoa.grid.files.store import Variable
+from gsoa.grid.files.store import FileVariable
 from gsoa.grid.vertical import REFERENCE_PRESSURE, Layers, middles, model_layers
 
 GEOS_GRIDS = ("geos30", "geos47", "geos72")
@@ -31,7 +31,7 @@ class Levels(NamedTuple):
 
 
 def read_levels(
-    dataset: Dataset, variable: Variable, layout: Layout, entry: Entry, key: str
+    dataset: Dataset, variable: FileVariable, layout: Layout, entry: Entry, key: str
 ) -> Levels:
     place = f"{dataset.path}: {variable.name}"
     if "level" not in layout.roles:
@@ -56,21 +56,23 @@ def read_levels(
     return Levels(a[order], b[order], order)
 
 
-def level_axis(dataset: Dataset, variable: Variable, layout: Layout) -> tuple[Variable, Array]:
+def level_axis(
+    dataset: Dataset, variable: FileVariable, layout: Layout
+) -> tuple[FileVariable, Array]:
     """The coordinate of a variable's levels with its values, which count from 1 if it has none."""
     place, number = f"{dataset.path}: {variable.name}", layout.roles.index("level")
     count, dim = variable.shape[number], variable.dims[number]
     if count > MAX_LEVELS:
         raise InputError(f"{place} has more than {MAX_LEVELS} levels. Thin them first.")
     name = layout.coordinates.get("level")
-    axis = dataset[name] if name else Variable(dim, (dim,), (count,), {})
+    axis = dataset[name] if name else FileVariable(dim, (dim,), (count,), {})
     values = dataset.values(name) if name else np.arange(1.0, count + 1)
     if len(np.unique(values)) < count or not np.all(np.isfinite(values)):
         raise InputError(f"{place} has repeated or missing levels. Correct {axis.name}.")
     return axis, values
 
 
-def _are_ecmwf_levels(axis: Variable, values: Array) -> bool:
+def _are_ecmwf_levels(axis: FileVariable, values: Array) -> bool:
     """Whether the levels are numbered from the top, down to the lowest of 137 or nearly so."""
     marks = " ".join([axis.name, axis.text("long_name"), axis.text("standard_name")]).lower()
     says_so = len(values) == 137 or bool(re.search(r"model.level|hybrid", marks))
@@ -87,7 +89,7 @@ def _geos_grid(values: Array) -> str | None:
     return None
 
 
-def _geos_levels(layers: Layers, values: Array, axis: Variable, place: str) -> Levels:
+def _geos_levels(layers: Layers, values: Array, axis: FileVariable, place: str) -> Levels:
     if len(values) not in (len(layers), len(layers) + 1):
         raise InputError(
             f"{place} has {len(values)} levels, not the {len(layers)} layers or their edges that "
@@ -101,7 +103,7 @@ def _geos_levels(layers: Layers, values: Array, axis: Variable, place: str) -> L
     return Levels(middles(layers.a), middles(layers.b), order, layers)
 
 
-def _formula_terms(dataset: Dataset, axis: Variable) -> dict[str, str]:
+def _formula_terms(dataset: Dataset, axis: FileVariable) -> dict[str, str]:
     """The variable for each term. CESM2 names them on the bounds, and subsets not at all."""
     bounds = dataset.find(axis.text("bounds") or f"{axis.name}_bnds")
     for holder in (axis, *([dataset[bounds]] if bounds else [])):
@@ -117,7 +119,7 @@ def _formula_terms(dataset: Dataset, axis: Variable) -> dict[str, str]:
 
 
 def _coefficients(
-    dataset: Dataset, axis: Variable, values: Array, entry: Entry, place: str, key: str
+    dataset: Dataset, axis: FileVariable, values: Array, entry: Entry, place: str, key: str
 ) -> tuple[Array, Array]:
     units = entry.level_units or axis.text("units")
     terms = _formula_terms(dataset, axis)

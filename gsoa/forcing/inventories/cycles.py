@@ -95,7 +95,7 @@ def scalings_with_cycles(
     return acting
 
 
-class _Piece(NamedTuple):
+class _CycleArea(NamedTuple):
     """The part of each cell in which the same scalings give the cycle."""
 
     givers: tuple[str, ...]
@@ -114,7 +114,7 @@ def shares_by_cycle(
     """
     if not (scalings or source.entry.has_cycle):
         return {}
-    pieces = [_Piece((), Cycle((), ()), np.ones((1, 1)), 1.0)]
+    pieces = [_CycleArea((), Cycle((), ()), np.ones((1, 1)), 1.0)]
     # Those with both sets need a part of the cell to themselves, so they choose first.
     for scaling in sorted(
         scalings, key=lambda active: (not all(Cycle.of(active.scaling)), active.name)
@@ -129,13 +129,13 @@ def shares_by_cycle(
     return shares
 
 
-def _divided(pieces: list[_Piece], scaling: RegionalScaling, inside: Array) -> list[_Piece]:
+def _divided(pieces: list[_CycleArea], scaling: RegionalScaling, inside: Array) -> list[_CycleArea]:
     """Divide the pieces of the globe further by one more scaling.
 
     The scaling takes its area from the pieces that no other has given the same set.
     """
     cycle, factor = Cycle.of(scaling.scaling), scaling.scaling.factor
-    free, result = list[_Piece](), list[_Piece]()
+    free, result = list[_CycleArea](), list[_CycleArea]()
     for piece in pieces:
         clashes = any(given and added for given, added in zip(piece.given, cycle))
         (result if clashes else free).append(piece)
@@ -150,7 +150,7 @@ def _divided(pieces: list[_Piece], scaling: RegionalScaling, inside: Array) -> l
     for piece in free:
         givers, given = (*piece.givers, scaling.name), piece.given.replaced_by(cycle)
         result.append(piece._replace(area=piece.area * (1 - taken)))
-        result.append(_Piece(givers, given, piece.area * taken, piece.factor * factor))
+        result.append(_CycleArea(givers, given, piece.area * taken, piece.factor * factor))
     return [piece for piece in result if piece.area.any()]
 
 

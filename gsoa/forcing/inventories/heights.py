@@ -14,7 +14,7 @@ from gsoa.forcing.gridded.vertical_axis import GEOS_GRIDS, level_axis, read_leve
 from gsoa.forcing.weather import Weather
 from gsoa.grid.files.axes import HEIGHT_UNITS
 from gsoa.grid.files.dataset import Dataset
-from gsoa.grid.files.store import Variable
+from gsoa.grid.files.store import FileVariable
 from gsoa.grid.horizontal import bounds_from_edges
 from gsoa.grid.standard_atmosphere import standard_altitude
 from gsoa.grid.vertical import REFERENCE_PRESSURE, Layers, model_layers
@@ -109,7 +109,7 @@ def _of_layers(layers: Layers, order: Array) -> Heights:
 
 
 def _in_metres(
-    dataset: Dataset, axis: Variable, values: Array, metres: float, key: str
+    dataset: Dataset, axis: FileVariable, values: Array, metres: float, key: str
 ) -> Heights | None:
     centres = values * metres
     if len(centres) == 1 and centres[0] < AT_THE_GROUND_M:

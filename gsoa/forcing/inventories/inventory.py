@@ -15,14 +15,14 @@ from gsoa.forcing.gridded.calendars import split_by_day, split_by_month
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.record_periods import Record
 from gsoa.forcing.gridded.time_weights import Timeline
-from gsoa.forcing.inventories.part import Part, Period, Rates, divided_by_years
+from gsoa.forcing.inventories.part import Part, Period, RecordRates, divided_by_years
 from gsoa.forcing.listed import Listed
 from gsoa.forcing.scalings import RegionalScaling
 from gsoa.forcing.weather import Weather
 from gsoa.grid.horizontal import Cells
 
 
-class Totals(NamedTuple):
+class InventoryTotals(NamedTuple):
     """An inventory's totals in Tg per year, as means over a period."""
 
     in_file: float
@@ -68,7 +68,9 @@ class Inventory:
             if year in years:
                 yield from ((part, timeline) for timeline in part.source.timelines)
 
-    def _weighted(self, start: datetime, end: datetime) -> list[tuple[Part, Record, Rates, float]]:
+    def _weighted(
+        self, start: datetime, end: datetime
+    ) -> list[tuple[Part, Record, RecordRates, float]]:
         return [
             (part, record, part.rates(timeline, record, start), weight)
             for part, timeline in self._timelines(start.year)
@@ -115,7 +117,7 @@ class Inventory:
         layers[0] += ~layers.any(axis=0)
         return layers / layers.sum(axis=0)
 
-    def totals(self, start: datetime, end: datetime) -> Totals:
+    def totals(self, start: datetime, end: datetime) -> InventoryTotals:
         kilograms = np.zeros(3)
         for first, last in split_by_month(start, end):
             for part, timeline in self._timelines(first.year):
@@ -123,7 +125,9 @@ class Inventory:
                     kilograms += seconds * part.rates(timeline, record, first).totals
                 if part.has_cycle:
                     kilograms[1:] += self._moved_into(part, timeline, first, last)
-        return Totals(*(kilograms * YEAR / (end - start).total_seconds() / KG_PER_TG).tolist())
+        return InventoryTotals(
+            *(kilograms * YEAR / (end - start).total_seconds() / KG_PER_TG).tolist()
+        )
 
     def _moved_into(self, part: Part, timeline: Timeline, start: datetime, end: datetime) -> float:
         """The kg that hours and weekdays move into a span within one month, or out of it."""

@@ -35,7 +35,7 @@ ROUNDING_OF_PACKED_ZEROS = 1e-4  # of the largest value
 Period = tuple[datetime, datetime]
 
 
-class Rates(NamedTuple):
+class RecordRates(NamedTuple):
     """The emission of one record, in kg s-1."""
 
     levels: Array  # on (the file's level, column)
@@ -87,7 +87,7 @@ class Part:
         self.injection = injection_of(source)
         self._cycling = scalings_with_cycles(source, scalings)
         self.has_cycle = bool(self._cycling) or self.entry.has_cycle
-        self._kept = Recent[Rates](KEPT_RECORDS * len(source.timelines))
+        self._kept = Recent[RecordRates](KEPT_RECORDS * len(source.timelines))
         self._footprint: tuple[Array, Cells] | None = None
         self._conversions, self._sectors, self.heights = {}, {}, {}
         for path, terms in source.terms.items():
@@ -140,14 +140,14 @@ class Part:
         region = f"latitudes {south:g} to {north:g} and longitudes {west:g} to {east:g}"
         return None if cells.is_global else region
 
-    def rates(self, timeline: Timeline, record: Record, when: datetime) -> Rates:
+    def rates(self, timeline: Timeline, record: Record, when: datetime) -> RecordRates:
         """A record as it is used in the month of `when`."""
         active = tuple(scaling.active_in(when.month) for scaling in self.scalings)
         lengths = {"s": 1.0} if self._is_per_second else _lengths(timeline, record, when)
         key = record, active, *lengths.values()
         return self._kept.get(key, partial(self._rates, record, when, lengths))
 
-    def _rates(self, record: Record, when: datetime, lengths: dict[str, float]) -> Rates:
+    def _rates(self, record: Record, when: datetime, lengths: dict[str, float]) -> RecordRates:
         cells = self.source.layouts[record.path].cells
         flux, area = self._flux(record, cells, lengths), cells.area
         for overlay in self.overlays:
@@ -161,7 +161,7 @@ class Part:
         levels = np.stack([regridder(cells, self.cells).integral(level).ravel() for level in flux])
         columns = levels[0] if len(levels) == 1 else levels.sum(axis=0)
         totals = np.array([in_file, (flux * area).sum(), columns.sum()])
-        return Rates(levels, columns, totals, self._by_cycle(flux, cells, when))
+        return RecordRates(levels, columns, totals, self._by_cycle(flux, cells, when))
 
     def _by_cycle(self, flux: Array, cells: Cells, when: datetime) -> dict[Cycle, Array]:
         """Divide the flux by the cycle that each place follows.

@@ -12,7 +12,7 @@ from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.grid.files.cell_bounds import file_grid, read_axis, sorted_axis
 from gsoa.grid.files.dataset import Dataset
-from gsoa.grid.files.store import Variable
+from gsoa.grid.files.store import FileVariable
 from gsoa.grid.horizontal import Cells
 
 MAX_CELLS = 60_000_000  # twice a global grid of 0.05 degrees
@@ -66,7 +66,7 @@ class Layout:
         return values[:, :, : len(self.cells.lon)]
 
     def index(
-        self, variable: Variable, position: int, places: Mapping[int, int]
+        self, variable: FileVariable, position: int, places: Mapping[int, int]
     ) -> tuple[Any, ...]:
         """The index of one record, whose `position` counts through all dimensions of time.
 
@@ -87,7 +87,7 @@ class Layout:
 
 def describe(
     dataset: Dataset,
-    variable: Variable,
+    variable: FileVariable,
     *,
     amounts: bool,
     sector_axes: Collection[str] = (),
@@ -128,7 +128,7 @@ def describe(
 
 
 def find_axes(
-    dataset: Dataset, variable: Variable, sector_axes: Collection[str] = ()
+    dataset: Dataset, variable: FileVariable, sector_axes: Collection[str] = ()
 ) -> tuple[list[str], dict[str, str]]:
     """The role of each dimension, and the variable that holds the values of each role."""
     roles, coordinates = [], {}
@@ -148,7 +148,7 @@ def find_axes(
     return roles, coordinates
 
 
-def _holds_dates(variable: Variable) -> bool:
+def _holds_dates(variable: FileVariable) -> bool:
     return "since" in variable.text("units")
 
 
@@ -160,7 +160,7 @@ def _scalar_time(dataset: Dataset) -> str | None:
     return None
 
 
-def _time_of_validity(dataset: Dataset, variable: Variable, time: str | None) -> dict[str, str]:
+def _time_of_validity(dataset: Dataset, variable: FileVariable, time: str | None) -> dict[str, str]:
     """The coordinates that date a forecast's values, if `time` is only the forecast's start.
 
     They are either the time of validity itself, or the start and the step since then.
@@ -187,7 +187,7 @@ def _time_of_validity(dataset: Dataset, variable: Variable, time: str | None) ->
     return _start_and_step(dataset, start, is_a_start, beside) if start else {}
 
 
-def _beside(dataset: Dataset, variable: Variable, time: str | None) -> list[Variable]:
+def _beside(dataset: Dataset, variable: FileVariable, time: str | None) -> list[FileVariable]:
     """The other variables that could date this one: they have only its dimensions, and no space."""
     spatial = ("lat", "lon", "level")
     dims = {dim for dim in variable.dims if _identify(dataset, dim)[0] not in spatial}
@@ -196,7 +196,7 @@ def _beside(dataset: Dataset, variable: Variable, time: str | None) -> list[Vari
 
 
 def _start_and_step(
-    dataset: Dataset, start: Variable, is_a_start: bool, beside: list[Variable]
+    dataset: Dataset, start: FileVariable, is_a_start: bool, beside: list[FileVariable]
 ) -> dict[str, str]:
     """The coordinates of a forecast, if one of those `beside` is a step to add to its start."""
     for other in beside:

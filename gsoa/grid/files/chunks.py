@@ -15,7 +15,7 @@ import numpy as np
 from isal import isal_zlib
 
 from gsoa.base.arrays import Array
-from gsoa.grid.files.store import Variable
+from gsoa.grid.files.store import FileVariable
 from gsoa.vectors.jit import serial_kernel
 
 DEFLATE, SHUFFLE = 1, 2  # HDF5's numbers for its filters
@@ -104,7 +104,7 @@ class ChunkFinder:
         self._path = path
         self._file: Any = None
 
-    def find(self, variable: Variable) -> Chunks | None:
+    def find(self, variable: FileVariable) -> Chunks | None:
         """Locate a variable's chunks in the file, or give None unless it is simply deflated."""
         from h5py import h5d, h5f  # it is slow to import, and many commands read no chunks
 

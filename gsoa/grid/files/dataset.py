@@ -12,11 +12,11 @@ import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
-from gsoa.base.system.netcdf import NETCDF_LOCK
+from gsoa.base.system.netcdf_lock import NETCDF_LOCK
 from gsoa.grid.files.chunks import ChunkFinder, Chunks
 from gsoa.grid.files.grib_store import is_grib, open_grib
 from gsoa.grid.files.netcdf_store import NetcdfStore
-from gsoa.grid.files.store import PACKING, Store, Variable
+from gsoa.grid.files.store import PACKING, FileVariable, Store
 from gsoa.grid.files.zarr_store import ZarrStore
 
 MAX_OPEN_FILES = 16
@@ -27,7 +27,7 @@ class Dataset:
         """Open the file at `path`. If a `store` is given, the path only names it in messages."""
         self.path, self._store = path, store or _open_store(path)
         self.names, self.groups = self._store.names, self._store.groups
-        self._variables: dict[str, Variable] = {}
+        self._variables: dict[str, FileVariable] = {}
         self._chunks: dict[str, Chunks | None] = {}
         self._packings: dict[str, tuple[set[Any], float, float]] = {}
         is_hdf5 = isinstance(self._store, NetcdfStore) and self._store.is_hdf5
@@ -41,7 +41,7 @@ class Dataset:
         matches = [other for other in self.names if other.lower() == name.lower()]
         return matches[0] if len(matches) == 1 else None
 
-    def __getitem__(self, name: str) -> Variable:
+    def __getitem__(self, name: str) -> FileVariable:
         if name not in self._variables:
             with self._locked_store() as store:
                 self._variables[name] = store.variable(name)

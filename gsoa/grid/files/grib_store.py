@@ -15,7 +15,7 @@ from gsoa.base.arrays import Array
 from gsoa.base.constants import SHORTEST_MONTH
 from gsoa.base.errors import InputError
 from gsoa.base.system.files import replacing
-from gsoa.grid.files.store import Variable, folded
+from gsoa.grid.files.store import FileVariable, folded
 from gsoa.vectors.jit import cache_root
 
 # A download holds analyses beside forecasts, which share no axes but that of their validity.
@@ -89,7 +89,7 @@ class GribStore:
                 f"{path} is GRIB. To read it, install gsoa[grib], as in: pip install '.[grib]'."
             ) from None
         self._cfgrib, self._library_error = cfgrib, GribInternalError
-        self._variables: dict[str, Variable] = {}
+        self._variables: dict[str, FileVariable] = {}
         self._data: dict[str, Any] = {}
         try:
             index = _index_of(cfgrib, path, version)
@@ -116,7 +116,7 @@ class GribStore:
             except self._cfgrib.DatasetBuildError as error:
                 fault = f"has messages that differ in {error.args[1]}. Keep those of one kind"
         if fault:
-            self._variables[name] = Variable(name, (), (), {}, fault)
+            self._variables[name] = FileVariable(name, (), (), {}, fault)
             return
         (field,) = (v for key, v in cube.variables.items() if key not in cube.dimensions)
         attrs = folded(field.attributes)
@@ -126,9 +126,9 @@ class GribStore:
             self._add_axis(dim, cube.variables[dim], hours[0] if hours and dim in TIME_DIMS else 0)
             for dim in field.dimensions
         )
-        self._add(Variable(name, dims, field.data.shape, attrs), field.data)
+        self._add(FileVariable(name, dims, field.data.shape, attrs), field.data)
 
-    def _add(self, variable: Variable, data: Any) -> None:
+    def _add(self, variable: FileVariable, data: Any) -> None:
         self._variables[variable.name], self._data[variable.name] = variable, data
 
     def _add_axis(self, dim: str, axis: Any, hours: int) -> str:
@@ -143,11 +143,11 @@ class GribStore:
             name = f"{stem}_{number}"
         if hours:
             attrs["bounds"], bounds = f"{name}_bounds", axis.data[:, None] + [-3600 * hours, 0]
-            self._add(Variable(attrs["bounds"], (name, "ends"), bounds.shape, {}), bounds)
-        self._add(Variable(name, (name,), axis.data.shape, attrs), axis.data)
+            self._add(FileVariable(attrs["bounds"], (name, "ends"), bounds.shape, {}), bounds)
+        self._add(FileVariable(name, (name,), axis.data.shape, attrs), axis.data)
         return name
 
-    def variable(self, name: str) -> Variable:
+    def variable(self, name: str) -> FileVariable:
         return self._variables[name]
 
     def read(self, name: str, index: Any) -> Array:

@@ -8,7 +8,7 @@ import netCDF4
 import numpy as np
 
 from gsoa.base.arrays import Array
-from gsoa.grid.files.store import Variable, folded
+from gsoa.grid.files.store import FileVariable, folded
 
 
 class NetcdfStore:
@@ -25,9 +25,11 @@ class NetcdfStore:
                 self.close()
                 raise OSError("it is shorter than its header says")
 
-    def variable(self, name: str) -> Variable:
+    def variable(self, name: str) -> FileVariable:
         stored = self._file.variables[name]
-        return Variable(name, tuple(stored.dimensions), tuple(stored.shape), folded(vars(stored)))
+        return FileVariable(
+            name, tuple(stored.dimensions), tuple(stored.shape), folded(vars(stored))
+        )
 
     def read(self, name: str, index: Any) -> Array:
         stored = self._file.variables[name]

@@ -8,7 +8,7 @@ from gsoa.base.arrays import Array
 PACKING = {"scale_factor": 1.0, "add_offset": 0.0}
 
 
-class Variable(NamedTuple):
+class FileVariable(NamedTuple):
     name: str
     dims: tuple[str, ...]
     shape: tuple[int, ...]
@@ -25,7 +25,7 @@ class Store(Protocol):
     names: list[str]
     groups: list[str]
 
-    def variable(self, name: str) -> Variable: ...
+    def variable(self, name: str) -> FileVariable: ...
 
     def read(self, name: str, index: Any) -> Array: ...
 

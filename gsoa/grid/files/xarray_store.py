@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gsoa.base.arrays import Array
-from gsoa.grid.files.store import PACKING, Variable, folded
+from gsoa.grid.files.store import PACKING, FileVariable, folded
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -16,11 +16,11 @@ class XarrayStore:
         self._data = data
         self.names, self.groups = [str(name) for name in data.variables], list[str]()
 
-    def variable(self, name: str) -> Variable:
+    def variable(self, name: str) -> FileVariable:
         held = self._data.variables[name]
         # An array may still carry its file's packing, but its values are unpacked already.
         attrs = {key: value for key, value in folded(held.attrs).items() if key not in PACKING}
-        return Variable(name, tuple(map(str, held.dims)), held.shape, attrs)
+        return FileVariable(name, tuple(map(str, held.dims)), held.shape, attrs)
 
     def read(self, name: str, index: Any) -> Array:
         return np.asarray(self._data.variables[name][index])

@@ -9,7 +9,7 @@ import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
-from gsoa.grid.files.store import Variable, folded
+from gsoa.grid.files.store import FileVariable, folded
 
 SMALLEST_HUGE_FILL = 1e15  # NASA's; other makers' marks for missing floats are larger
 
@@ -26,18 +26,18 @@ class ZarrStore:
         self._arrays = dict(sorted(group.arrays()))
         self.names, self.groups = list(self._arrays), sorted(group.group_keys())
 
-    def variable(self, name: str) -> Variable:
+    def variable(self, name: str) -> FileVariable:
         array = self._arrays[name]
         attrs = folded(array.attrs)
         dims = attrs.get("_array_dimensions") or getattr(array.metadata, "dimension_names", None)
         if array.shape and not (dims and all(dims)):
             fault = "has no names for its dimensions. Give it dimension_names or _ARRAY_DIMENSIONS"
-            return Variable(name, (), (), attrs, fault)
+            return FileVariable(name, (), (), attrs, fault)
         if "_fillvalue" in attrs:
             attrs["_fillvalue"] = _stated_fill(attrs["_fillvalue"])
         elif _fill_marks_missing(array, attrs):
             attrs["_fillvalue"] = array.fill_value
-        return Variable(name, tuple(dims or ()), tuple(array.shape), attrs)
+        return FileVariable(name, tuple(dims or ()), tuple(array.shape), attrs)
 
     def read(self, name: str, index: Any) -> Array:
         return np.asarray(self._arrays[name][index])

@@ -1,4 +1,4 @@
-"""The books. Terms come from the kernels' own accounts, and burdens separately from the state."""
+"""The budget as it grows: terms from the kernels' accounts, and burdens apart from the state."""
 
 from collections import defaultdict
 from collections.abc import Mapping

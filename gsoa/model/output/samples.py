@@ -16,7 +16,7 @@ from gsoa.model.clock import begins_period
 from gsoa.model.output import optics
 from gsoa.model.output.sample_tables import SampleTable
 from gsoa.processes.process import State
-from gsoa.storage import samples as files
+from gsoa.storage import sample_files as files
 from gsoa.storage.netcdf import Variable, Variables
 from gsoa.tables.pieces import pieces_within
 

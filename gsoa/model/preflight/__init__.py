@@ -1,1 +1,1 @@
-"""Before the first step: checks, the listing of the inputs, and fetching them."""
+"""Before the first step: the checks of a case, and the listing of its inputs."""

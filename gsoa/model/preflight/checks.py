@@ -8,18 +8,18 @@ import numpy as np
 
 from gsoa.base.errors import InputError
 from gsoa.base.notices import as_warnings, joined
+from gsoa.base.printed_tables import printable
 from gsoa.base.system.cores import granted_memory_bytes
 from gsoa.base.system.files import refuse_if_no_room, size_text
-from gsoa.base.tables import printable
 from gsoa.case.schema import end_time, spinup_start
 from gsoa.forcing.inputs import MOST_NAMED, BadInputs
 from gsoa.model.assembly import Model
+from gsoa.model.fetching.lacking import lacking_files
+from gsoa.model.fetching.survey import shortfall, survey
 from gsoa.model.initial import check_initial
+from gsoa.model.preflight.global_means import verdict
 from gsoa.model.preflight.input_warnings import input_warnings
-from gsoa.model.preflight.lacking import lacking_files
 from gsoa.model.preflight.listing import input_tables, sample_notice
-from gsoa.model.preflight.survey import shortfall, survey
-from gsoa.model.preflight.verdict import verdict
 
 VALUES_SCANNED = 3e8  # of users' fields, ahead of an ordinary run
 VERDICT_DAYS, DAYS_BEFORE_A_RUN = 24, 2  # on which the global means are taken

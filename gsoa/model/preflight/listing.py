@@ -1,14 +1,14 @@
 """Where each input of a run comes from."""
 
 from gsoa.base.notices import joined
-from gsoa.base.tables import Table
+from gsoa.base.printed_tables import Table
 from gsoa.case.paths import unescaped
 from gsoa.forcing import archives
 from gsoa.forcing.derived.chemistry import CYCLES
 from gsoa.forcing.fields import FIELDS, LAND_FIELDS
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.path_patterns import years_text
-from gsoa.forcing.inventories.inventory import Inventory, Totals
+from gsoa.forcing.inventories.inventory import Inventory, InventoryTotals
 from gsoa.forcing.listed import Listed
 from gsoa.forcing.weather import DIURNAL, Plan
 from gsoa.model.assembly import Model
@@ -174,7 +174,7 @@ def provenance(model: Model) -> dict[str, str]:
     return Provenance(inputs, notice, model.inputs.all_from_sample()).as_attributes()
 
 
-def totals_table(totals: dict[Inventory, Totals]) -> Table:
+def totals_table(totals: dict[Inventory, InventoryTotals]) -> Table:
     """Tabulate the inventories' totals.
 
     Plants are left out: their files hold factors, whose total is nothing like their emission.

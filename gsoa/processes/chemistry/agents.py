@@ -9,7 +9,7 @@ from gsoa.processes.process import Fields
 
 
 class Agent(NamedTuple):
-    """That with which a parent reacts.
+    """An oxidant or other partner with which a parent reacts.
 
     The amount is the product of `field` and `cycle`; either is one if it has no name.
     """

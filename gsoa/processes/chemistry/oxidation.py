@@ -7,13 +7,13 @@ import numpy as np
 from gsoa.base.arrays import Array, aligned_zeros, weighted_sums
 from gsoa.base.constants import TRACER_UNIT
 from gsoa.base.gases import molecules
+from gsoa.mechanisms.file_schema import RATE_REFERENCE_K
 from gsoa.mechanisms.mechanism import Mechanism
-from gsoa.mechanisms.schema import RATE_REFERENCE_K
 from gsoa.processes.chemistry import peroxy
 from gsoa.processes.chemistry.agents import agent_of
 from gsoa.processes.chemistry.peroxy import TINY_RATE, Fates, branching_ratio
 from gsoa.processes.chemistry.radical import depleted
-from gsoa.processes.chemistry.reactions import Reactions, flat_reactions
+from gsoa.processes.chemistry.reactions import ReactionArrays, flat_reactions
 from gsoa.processes.process import (
     Diagnostic,
     Fields,
@@ -40,7 +40,7 @@ class Oxidants(NamedTuple):
     own_fates: Array  # (RO2 with rates of its own, NO or HO2, level, column), as in Fates
 
 
-class Scratch(NamedTuple):
+class OxidationScratch(NamedTuple):
     """The working vectors of each thread, on (thread, row, lane)."""
 
     arrhenius: Array  # exp(B (1/T - 1/298 K)) for each slope
@@ -75,7 +75,7 @@ class Oxidation(Process):
         self.as_used = {self._radical: self._radical_used} if self._radical else {}
         rows = max(len(self._agents), len(self.pathways), len(self._reactions.slopes))
         rows = max(rows, 3 + 2 * len(self._own_peroxy))
-        self._scratch = Scratch(*(setup.scratch(rows) for _ in Scratch._fields))
+        self._scratch = OxidationScratch(*(setup.scratch(rows) for _ in OxidationScratch._fields))
         self.accounts["reacted"] = aligned_zeros((len(self.pathways), setup.columns))
         self.breakdowns = {
             "reacted": Breakdown(
@@ -128,8 +128,8 @@ class Oxidation(Process):
 
 
 @inlined
-def _own(w: Scratch, thread: int) -> Scratch:
-    return Scratch(
+def _own(w: OxidationScratch, thread: int) -> OxidationScratch:
+    return OxidationScratch(
         w[0][thread], w[1][thread], w[2][thread], w[3][thread], w[4][thread], w[5][thread],
         w[6][thread], w[7][thread],
     )  # fmt: skip
@@ -141,8 +141,8 @@ def _oxidise(
     tiles: Tiles,
     oxidants: Oxidants,
     fates: Fates,
-    r: Reactions,
-    scratch: Scratch,
+    r: ReactionArrays,
+    scratch: OxidationScratch,
     reacted: Array,
     radical: Array,
 ) -> None:
@@ -202,7 +202,9 @@ def _oxidise(
 
 
 @inlined
-def _add_up_rates_with_radical(r: Reactions, tile: Array, work: Scratch, depletion: Vec) -> Vec:
+def _add_up_rates_with_radical(
+    r: ReactionArrays, tile: Array, work: OxidationScratch, depletion: Vec
+) -> Vec:
     """Compute the rates as `_add_up_rates` does, and add the losses to the depleted radical.
 
     The radical's losses are first found per unit of it, since its amount depends on them.
@@ -219,7 +221,7 @@ def _add_up_rates_with_radical(r: Reactions, tile: Array, work: Scratch, depleti
 
 
 @inlined
-def _add_up_rates(r: Reactions, work: Scratch) -> None:
+def _add_up_rates(r: ReactionArrays, work: OxidationScratch) -> None:
     """Compute k [X] Δt for each loss and its sum for each parent, leaving out the radical's.
 
     The terms of a loss, and those of a parent, follow one another.

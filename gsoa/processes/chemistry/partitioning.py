@@ -27,7 +27,7 @@ class Conditions(NamedTuple):
     prescribed: Array  # (phase that has any, level, column): absorbing mass that is no species
 
 
-class Scratch(NamedTuple):
+class PartitioningScratch(NamedTuple):
     """The working vectors of each thread, on (thread, row, lane)."""
 
     clapeyron: Array  # for each enthalpy, the factor on C* T at 298 K
@@ -57,7 +57,9 @@ class Partitioning(Process):
         self.needs = ("T", "density", *(name for shares in self._prescribed for name in shares))
         self.settings = (self._prescribed,)
         rows = max(setup.slots, *self._arrays.classes)
-        self._scratch = Scratch(*(setup.scratch(rows) for _ in Scratch._fields))
+        self._scratch = PartitioningScratch(
+            *(setup.scratch(rows) for _ in PartitioningScratch._fields)
+        )
         for term in self.books:
             self.accounts[term] = aligned_zeros((len(pairs), setup.columns))
 
@@ -87,8 +89,8 @@ class Partitioning(Process):
 
 
 @inlined
-def _own(w: Scratch, thread: int) -> Scratch:
-    return Scratch(
+def _own(w: PartitioningScratch, thread: int) -> PartitioningScratch:
+    return PartitioningScratch(
         w[0][thread], w[1][thread], w[2][thread], w[3][thread], w[4][thread], w[5][thread],
         w[6][thread], w[7][thread], w[8][thread], w[9][thread],
     )  # fmt: skip
@@ -100,7 +102,7 @@ def _partition(
     tiles: Tiles,
     ambient: Conditions,
     p: Phases,
-    scratch: Scratch,
+    scratch: PartitioningScratch,
     gained: Array,
     lost: Array,
 ) -> None:
@@ -138,7 +140,9 @@ def _partition(
 
 
 @inlined
-def _find_shares(phase: int, p: Phases, tile: Array, work: Scratch, prescribed: Vec) -> None:
+def _find_shares(
+    phase: int, p: Phases, tile: Array, work: PartitioningScratch, prescribed: Vec
+) -> None:
     """The share of each bin's free mass that condenses. What has stuck for good is not free."""
     sticks = p.sticking[phase] > 0
     first, last = p.first_bin[phase], p.first_bin[phase + 1]
@@ -169,7 +173,13 @@ def _find_shares(phase: int, p: Phases, tile: Array, work: Scratch, prescribed: 
 
 @helper
 def _nonideal_mass(
-    phase: int, p: Phases, tile: Array, work: Scratch, prescribed: Vec, seed: Vec, mass: Vec
+    phase: int,
+    p: Phases,
+    tile: Array,
+    work: PartitioningScratch,
+    prescribed: Vec,
+    seed: Vec,
+    mass: Vec,
 ) -> Vec:
     """Find a phase's mass by solving for equilibrium and for activity coefficients in turn.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gsoa.base.arrays import Array, aligned_zeros
-from gsoa.mechanisms.schema import RATE_REFERENCE_K, Peroxy
+from gsoa.mechanisms.file_schema import RATE_REFERENCE_K, Peroxy
 from gsoa.processes.chemistry.agents import HYDROPEROXYL, NITRIC_OXIDE
 from gsoa.processes.process import Fields, Setup
 from gsoa.vectors.jit import inlined

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gsoa.base.arrays import Array
+from gsoa.mechanisms.file_schema import Phase
 from gsoa.mechanisms.mechanism import Tracer, Volatility
-from gsoa.mechanisms.schema import Phase
 from gsoa.processes.process import Setup, indices, places, starts
 
 REFERENCE_K = 298.0

@@ -10,7 +10,7 @@ r is the gas's whole loss in the step, to the radical and to all else, so N φ(r
 """
 
 from gsoa.base.arrays import Array
-from gsoa.processes.chemistry.reactions import Reactions
+from gsoa.processes.chemistry.reactions import ReactionArrays
 from gsoa.vectors.jit import inlined
 from gsoa.vectors.lanes import Vec, any_lane, splat, where
 from gsoa.vectors.mathematics import lost_share
@@ -24,7 +24,7 @@ MOST_ROUNDS = 12
 def depleted(
     undisturbed: Vec,
     depletion: Vec,
-    reactions: Reactions,
+    reactions: ReactionArrays,
     gases: Array,
     loss_rate: Array,
     other_loss: Array,
@@ -57,7 +57,7 @@ def depleted(
 
 @inlined
 def _mean_reactivity(
-    radical: Vec, reactions: Reactions, gases: Array, loss_rate: Array, other_loss: Array
+    radical: Vec, reactions: ReactionArrays, gases: Array, loss_rate: Array, other_loss: Array
 ) -> tuple[Vec, Vec]:
     """The sum in the equation, and the derivative of X times that sum with respect to X."""
     reactivity = slope = splat(gases, 0.0)

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from gsoa.base.arrays import Array
+from gsoa.mechanisms.file_schema import Peroxy
 from gsoa.mechanisms.mechanism import Loss
-from gsoa.mechanisms.schema import Peroxy
 from gsoa.processes.chemistry.agents import agent_of
 from gsoa.processes.process import Setup, places, starts
 
@@ -18,7 +18,7 @@ class Pathway(NamedTuple):
     yields: dict[str, float]
 
 
-class Reactions(NamedTuple):
+class ReactionArrays(NamedTuple):
     """The mechanism as flat lists.
 
     A loss is a parent's reaction with one agent. Its rate constant is a sum of Arrhenius terms, and
@@ -52,7 +52,7 @@ def _sink_weight(loss: Loss, setup: Setup) -> float:
     return 0.0 if parent.copy_of else (1 - loss.recycled) / (parent.g_per_mol * setup.step_s)
 
 
-def flat_reactions(setup: Setup) -> tuple[Reactions, list[Pathway], list[str], list[Peroxy]]:
+def flat_reactions(setup: Setup) -> tuple[ReactionArrays, list[Pathway], list[str], list[Peroxy]]:
     """The arrays, with the pathways, the agents and the RO2 with rates of their own, in order."""
     mechanism, index = setup.mechanism, setup.mechanism.index
     parents = list(dict.fromkeys(loss.parent for loss in mechanism.losses))
@@ -79,7 +79,7 @@ def flat_reactions(setup: Setup) -> tuple[Reactions, list[Pathway], list[str], l
             own_peroxy.append(loss.peroxy)
     kinds = [None, *own_peroxy]
     fates = [2 * kinds.index(x.peroxy) + FATES.index(f) for x in losses for f in x.yields]
-    arrays = Reactions(
+    arrays = ReactionArrays(
         parent_species=places(index[name] for name in parents),
         slopes=setup.cast(slopes),
         term_constant=setup.cast([constant * setup.step_s for constant, _ in terms]),

@@ -56,7 +56,7 @@ class Releases(NamedTuple):
     profile_of: Array  # for each inventory
 
 
-class Surface(NamedTuple):
+class EmittingSurface(NamedTuple):
     """The fields that emissions respond to, on (step, column) or with a single row."""
 
     temperature: Array  # K
@@ -67,9 +67,9 @@ class Surface(NamedTuple):
     photons_above: float  # 0 if no inventory is of plants
 
 
-class Prepared(NamedTuple):
+class PreparedEmission(NamedTuple):
     releases: Releases
-    surface: Surface
+    surface: EmittingSurface
     first_canopy: Array | None  # the memory to begin with, in a run's first interval
 
 
@@ -124,10 +124,10 @@ class Emission(Process):
         self.accounts["inventories"] = aligned_zeros((len(entries), setup.columns))
         self.memory["canopy"] = aligned_zeros((2, setup.columns))  # mean K and µmol m-2 s-1
 
-    def prepare(self, weather: Fields) -> Prepared:
+    def prepare(self, weather: Fields) -> PreparedEmission:
         first_day = weather["first_day"] if self._has_plants else None
         canopy = self._first_canopy(*first_day) if first_day else None
-        return Prepared(self._releases(weather), self._conditions(weather), canopy)
+        return PreparedEmission(self._releases(weather), self._conditions(weather), canopy)
 
     def _releases(self, weather: Fields) -> Releases:
         setup, rates = self.setup, weather["emission_rates"]
@@ -145,12 +145,12 @@ class Emission(Process):
         rows = setup.cast(np.concatenate(rates))
         return Releases(rows, indices(starts(rates)), profiles, reach, profile_of)
 
-    def _conditions(self, weather: Fields) -> Surface:
+    def _conditions(self, weather: Fields) -> EmittingSurface:
         def field(name: str, factor: float = 1.0) -> Array:
             values = weather[name] if name in self._surface else np.zeros(self.setup.columns)
             return self.setup.cast(factor * np.atleast_2d(values))
 
-        return Surface(
+        return EmittingSurface(
             field("T2M"),
             field("par", PHOTONS_PER_WATT),
             field("cos_zenith"),
@@ -173,7 +173,7 @@ class Emission(Process):
             canopy += (now - canopy) * self.setup.step_s / MEMORY_S
         return canopy
 
-    def on_tile(self, state: State, prepared: Prepared) -> list[Call]:
+    def on_tile(self, state: State, prepared: PreparedEmission) -> list[Call]:
         setup, canopy = self.setup, self.memory["canopy"]
         if self._has_plants and canopy[0, 0] == 0:  # a cold start
             canopy[:] = prepared.first_canopy
@@ -196,7 +196,7 @@ def _emit(
     task: Task,
     tiles: Tiles,
     releases: Releases,
-    surface: Surface,
+    surface: EmittingSurface,
     sources: Sources,
     canopy: Array,
     step_s: float,

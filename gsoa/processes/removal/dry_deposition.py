@@ -19,7 +19,7 @@ from gsoa.base.constants import (
     VON_KARMAN,
     WATER_G_PER_MOL,
 )
-from gsoa.mechanisms.schema import GasDeposition, ParticleDeposition
+from gsoa.mechanisms.file_schema import GasDeposition, ParticleDeposition
 from gsoa.processes.process import Fields, Setup, indices
 from gsoa.processes.removal.settling import (
     SUTHERLAND_FACTOR,
@@ -76,7 +76,7 @@ COLLECTION_LAWS = {
 }
 
 
-class Surface(NamedTuple):
+class DepositionSurface(NamedTuple):
     stepwise: Array  # (step, field, column): T2M, USTAR, HFLUX, SWGDN and cos_zenith
     maps: Array  # (field, column): PS, density, height, Z0M, canopy_lai and CLDTOT
     land: Array  # (type, column)
@@ -118,20 +118,20 @@ class DepositionVelocities:
         self.class_of = indices([*map(classes.index, properties), *padding])
         self.values = aligned_zeros((len(classes), setup.columns), setup.dtype)
 
-    def prepare(self, weather: Fields) -> Surface:
+    def prepare(self, weather: Fields) -> DepositionSurface:
         stepwise = np.stack([weather[name] for name in self.needs[:5]], axis=1)
         maps = [np.atleast_2d(weather[name])[0] for name in self.needs[5:11]]
         land = weather["land_types"].copy()
         snowy = np.minimum(weather["FRSNO"] / np.maximum(1 - land[-1], 1e-6), 1)
         land[0] += (snowy * land[1:-1]).sum(axis=0)
         land[1:-1] *= 1 - snowy
-        return Surface(*(self.setup.cast(values) for values in (stepwise, maps, land)))
+        return DepositionSurface(*(self.setup.cast(values) for values in (stepwise, maps, land)))
 
-    def on_tile(self, surface: Surface) -> Call:
+    def on_tile(self, surface: DepositionSurface) -> Call:
         """Make the call that brings a tile's `values` up to date."""
         return _velocities(*surface, self._gases, self._particles, self.law, self.values)
 
-    def update(self, surface: Surface, number: int) -> Array:
+    def update(self, surface: DepositionSurface, number: int) -> Array:
         run_tasks([self.on_tile(surface)], self.setup.tile_count, number, self.setup.threads)
         return self.values
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from gsoa.base.arrays import Array, aligned_zeros
 from gsoa.base.constants import GRAVITY
-from gsoa.mechanisms.schema import ParticleDeposition
+from gsoa.mechanisms.file_schema import ParticleDeposition
 from gsoa.processes.process import Fields, Process, Setup, State, places, starts
 from gsoa.processes.removal.solubility import doubles
 from gsoa.vectors.jit import inlined, serial_kernel

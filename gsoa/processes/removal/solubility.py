@@ -7,8 +7,8 @@ import numpy as np
 
 from gsoa.base.arrays import Array, aligned_zeros
 from gsoa.base.constants import GAS_CONSTANT_L_ATM
+from gsoa.mechanisms.file_schema import GasDeposition
 from gsoa.mechanisms.mechanism import Tracer
-from gsoa.mechanisms.schema import GasDeposition
 from gsoa.processes.process import Fields, Setup, places
 from gsoa.vectors.jit import inlined, serial_kernel
 from gsoa.vectors.lanes import Vec, maximum, minimum, where

@@ -17,7 +17,7 @@ from gsoa.processes.transport.remap import (
     split,
     trace,
 )
-from gsoa.processes.transport.vertical import WEIGHTS, advect_vertically, book_burdens
+from gsoa.processes.transport.vertical_sweep import WEIGHTS, advect_vertically, book_burdens
 from gsoa.storage.budgets.terms import ADVECTED
 from gsoa.vectors.jit import helper, inlined
 from gsoa.vectors.lanes import load, splat, store, width

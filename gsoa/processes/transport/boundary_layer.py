@@ -12,7 +12,11 @@ from gsoa.base.arrays import Array
 from gsoa.base.constants import GRAVITY, HEAT_CAPACITY, VON_KARMAN
 from gsoa.grid.vertical import middles
 from gsoa.processes.process import Fields, Process, Setup, State, places
-from gsoa.processes.removal.dry_deposition import LEAST_FRICTION, DepositionVelocities, Surface
+from gsoa.processes.removal.dry_deposition import (
+    LEAST_FRICTION,
+    DepositionSurface,
+    DepositionVelocities,
+)
 from gsoa.vectors.jit import inlined
 from gsoa.vectors.lanes import Vec, any_lane, load, maximum, minimum, where
 from gsoa.vectors.mathematics import exp, log, lost_share, sqrt
@@ -24,12 +28,12 @@ SURFACE_LAYER = 0.1  # of the boundary layer's depth
 MIXING_NEEDS = ("PBLH", "USTAR", "HFLUX", "T", "edge_height", "height")
 
 
-class Prepared(NamedTuple):
+class PreparedMixing(NamedTuple):
     # (edge, column): kg exchanged in a step per m2 s-1, and at the ground per m s-1.
     conductance: Array
     edge_height: Array
     turbulence: Array  # (step, field, column): depth, friction velocity and buoyancy flux
-    surface: Surface | None
+    surface: DepositionSurface | None
 
 
 class BoundaryLayer(Process):
@@ -50,7 +54,7 @@ class BoundaryLayer(Process):
         self._weights = setup.scratch(2, setup.levels)
         self._deposited = self.open_account("dry_deposition")
 
-    def prepare(self, weather: Fields) -> Prepared:
+    def prepare(self, weather: Fields) -> PreparedMixing:
         setup, density = self.setup, weather["density"]
         conductance = density * (setup.area * setup.step_s)
         surface = self.velocities.prepare(weather) if self.deposition else None
@@ -60,15 +64,15 @@ class BoundaryLayer(Process):
         conductance = setup.cast(conductance)
         if not self.mixing:
             calm = setup.cast(np.zeros((1, 3, setup.columns)))
-            return Prepared(conductance, conductance, calm, surface)
+            return PreparedMixing(conductance, conductance, calm, surface)
         buoyancy = weather["HFLUX"] * (GRAVITY / (HEAT_CAPACITY * density[0] * weather["T"][0]))
         friction = np.maximum(weather["USTAR"], LEAST_FRICTION)
         turbulence = np.stack([weather["PBLH"], friction, buoyancy], axis=1)
-        return Prepared(
+        return PreparedMixing(
             conductance, setup.cast(weather["edge_height"]), setup.cast(turbulence), surface
         )
 
-    def on_tile(self, state: State, prepared: Prepared) -> list[Call]:
+    def on_tile(self, state: State, prepared: PreparedMixing) -> list[Call]:
         velocities = self.velocities
         ground = velocities.values, self._classes, self._deposited
         mix = _mix(self.setup.tiles, *prepared[:3], *ground, self._weights)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from gsoa.base.notices import joined
-from gsoa.base.tables import Table
+from gsoa.base.printed_tables import Table
 from gsoa.storage.budgets.summary import BOX_FIGURES, BoxSummary, Budget, units_of
 from gsoa.storage.budgets.terms import TRANSPORT_BY
 

@@ -10,7 +10,7 @@ from support import run, short_case
 import gsoa
 from gsoa.analysis.report import markup
 from gsoa.analysis.report.page import write_report
-from gsoa.storage.study import Outcome, StudyResult, write_index
+from gsoa.storage.study_folder import Outcome, StudyResult, write_index
 
 
 @pytest.fixture

@@ -7,9 +7,9 @@ from ensembles import BIOFUEL, FIRE, FOSSIL, IDLE, copied, polluted_places, stat
 from support import refusal, run
 
 import gsoa
-from gsoa.analysis.report.ensemble import _constraint
+from gsoa.analysis.report.ensemble_sections import _constraint
+from gsoa.analysis.uncertainty.blocks import read_blocks
 from gsoa.analysis.uncertainty.members import open_members
-from gsoa.analysis.uncertainty.observations import read_blocks
 
 pytestmark = pytest.mark.filterwarnings("ignore:12 members are too few", "ignore:The members began")
 KNOWN = "member-007"

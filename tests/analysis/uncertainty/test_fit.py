@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from ensembles import BIOFUEL, FIRE, FOSSIL, polluted_places, run_ensemble, station_table
 
+from gsoa.analysis.uncertainty.blocks import Blocks, _flights, read_blocks
 from gsoa.analysis.uncertainty.emulator import Emulator, cross_validated
 from gsoa.analysis.uncertainty.fit import Fit
 from gsoa.analysis.uncertainty.members import open_members
-from gsoa.analysis.uncertainty.observations import Blocks, _flights, read_blocks
 from gsoa.case.ensemble import space_filling
 
 SITES, ERROR = 25, 0.2

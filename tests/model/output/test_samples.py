@@ -270,7 +270,7 @@ def test_steps_that_an_earlier_release_stamped_as_means_are_stamped_anew(radon, 
 
 
 def test_a_run_without_samples_starts_without_pandas():
-    code = "import sys, gsoa.model.runs; sys.exit('pandas' in sys.modules)"
+    code = "import sys, gsoa.model.global_run; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

@@ -12,7 +12,7 @@ from gsoa.base.constants import DAY, YEAR
 from gsoa.forcing.gridded.time_weights import Timeline
 from gsoa.model.assembly import Model
 from gsoa.model.preflight.checks import describe
-from gsoa.model.preflight.verdict import verdict
+from gsoa.model.preflight.global_means import verdict
 
 FLUX = "kg m-2 s-1"
 

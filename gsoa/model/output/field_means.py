@@ -20,7 +20,7 @@ MEAN = {"cell_methods": "time: mean", "cell_measures": "area: area"}
 MASSES_SO_FAR = "_organic_masses"  # among the sums
 
 
-class Recorder:
+class FieldMeans:
     def __init__(self, model: Model) -> None:
         self.model, self.outputs = model, model.outputs
         self.optics = [name for name in self.outputs.diagnostics if name in optics.OPTICS]

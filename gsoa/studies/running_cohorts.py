@@ -11,15 +11,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gsoa.base.errors import EXPECTED_ERRORS, RunStopped
-from gsoa.box.runs import run_box_case
+from gsoa.box.box_run import run_box_case
 from gsoa.case.box import BoxCase
 from gsoa.case.schema import Case
 from gsoa.forcing.sharing import Pool
+from gsoa.model.global_run import started, using_threads
 from gsoa.model.resuming.inheritance import continued
-from gsoa.model.runs import started, using_threads
 from gsoa.model.stopping import STOP
 from gsoa.storage.folder import FolderBusy, RunFolder
-from gsoa.storage.study import Outcome, folder_name
+from gsoa.storage.study_folder import Outcome, folder_name
 
 LOCK_PATIENCE_S = 60  # for a job that was cancelled to finish its checkpoint
 

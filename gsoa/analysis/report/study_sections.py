@@ -18,11 +18,11 @@ from gsoa.analysis.plots.differences import difference
 from gsoa.analysis.plots.drawing import amount, label, signed_text
 from gsoa.analysis.plots.panels import Map, map_of
 from gsoa.analysis.report.markup import SIZE, Section, figures, left_out, paragraph, tables
-from gsoa.analysis.report.run import compositions, main_variable, on_one_scale
+from gsoa.analysis.report.run_sections import compositions, main_variable, on_one_scale
 from gsoa.base.errors import InputError
-from gsoa.base.tables import Table
+from gsoa.base.printed_tables import Table
 from gsoa.storage.result import BoxResult, Run
-from gsoa.storage.study import StudyResult
+from gsoa.storage.study_folder import StudyResult
 
 MOST_MAPS = 12
 EFFECTS, BOX_EFFECTS = ("net_source", "burden", "lifetime"), ("mean", "peak")

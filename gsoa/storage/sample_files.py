@@ -13,7 +13,7 @@ import numpy as np
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.base.notices import warn
-from gsoa.base.system.netcdf import NETCDF_LOCK
+from gsoa.base.system.netcdf_lock import NETCDF_LOCK
 from gsoa.base.text import read_toml
 from gsoa.storage.folder import SAMPLES_TITLE, RunFolder
 from gsoa.storage.netcdf import (

@@ -1,7 +1,7 @@
 import pytest
 
 from gsoa.model.preflight.checks import BASE_BYTES
-from gsoa.studies.cohorts import MOST_BYTES, Demand, cohorts
+from gsoa.studies.forming_cohorts import MOST_BYTES, Demand, cohorts
 
 
 def alike(count, meteorology="sample", work=1.0, own_bytes=1e8):

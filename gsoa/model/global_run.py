@@ -12,9 +12,9 @@ import numba
 
 from gsoa.base.errors import EXPECTED_ERRORS, InputError
 from gsoa.base.notices import as_warnings, joined, warn
+from gsoa.base.printed_tables import Table
 from gsoa.base.system.cores import granted_cores
 from gsoa.base.system.progress import progress_bar, say
-from gsoa.base.tables import Table
 from gsoa.base.version import __version__
 from gsoa.case.schema import Case, resolved_table, shortened
 from gsoa.case.shipped import file_or_shipped
@@ -30,7 +30,7 @@ from gsoa.model.stopping import stopping_on_signals
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.identity import Identity
 from gsoa.storage.restart import Restart, read_restart
-from gsoa.storage.samples import take_back_steps
+from gsoa.storage.sample_files import take_back_steps
 from gsoa.vectors.jit import announcing_compilation
 from gsoa.vectors.threads import start_threads
 
@@ -216,7 +216,7 @@ def _begin(
     elif driver.now < model.clock.end:
         if folder.is_complete():
             folder.keep_finished()
-        driver.books.mark_unfinished()
+        driver.writer.mark_unfinished()
     changes = parameters_text(model.mechanism, model.case.parameters)
     action = f"resumed from {driver.now}" if found.is_usable else "started"
     clock = f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC"

@@ -209,14 +209,14 @@ class Reaction(Cited):
     recycled_NO3: Share = 0.0
 
 
-class Emission(Cited):
+class EmissionRule(Cited):
     compounds: Names | None = None
     sources: Names | None = None
     factor: Ratio = 1.0
     into: Yields
 
 
-class Aging(Cited):
+class AgingRule(Cited):
     into: dict[str, str]
     law: Literal["constant", "ozone", "none"] = "constant"
     lifetime: Seconds | None = None
@@ -273,8 +273,8 @@ class Document(Settings):
     templates: dict[str, dict[str, Any]] = {}
     species: dict[Name, Species] = {}
     volatility_sets: dict[Name, VolatilitySet] = {}
-    emissions: dict[str, Emission] = {}
+    emissions: dict[str, EmissionRule] = {}
     reactions: dict[str, Reaction] = {}
     peroxy: Peroxy | None = None
-    aging: Aging | None = None
+    aging: AgingRule | None = None
     volatile_products: VolatileProducts | None = None

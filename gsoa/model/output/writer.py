@@ -1,4 +1,4 @@
-"""When the accounts are closed: at the end of each output period, each month and the run."""
+"""When a run's output is written: at the end of each output period, each month and the run."""
 
 import json
 from collections.abc import Mapping
@@ -12,8 +12,8 @@ from gsoa.forcing.weather import Weather
 from gsoa.mechanisms.values import parameters_text
 from gsoa.model.assembly import Model
 from gsoa.model.clock import begins_period, period_start
+from gsoa.model.output.field_means import FieldMeans
 from gsoa.model.output.ledger import Ledger
-from gsoa.model.output.recorder import Recorder
 from gsoa.model.output.samples import sampler_for
 from gsoa.model.preflight.listing import provenance
 from gsoa.processes.process import State
@@ -21,12 +21,12 @@ from gsoa.storage.folder import RunFolder
 from gsoa.storage.netcdf import read_period
 
 
-class Books:
-    """The ledger, which makes the budgets, and the recorder, which makes `fields/`."""
+class OutputWriter:
+    """Keeps a run's ledger, means and samples up to date, and writes each when it is due."""
 
     def __init__(self, model: Model, folder: RunFolder) -> None:
         self.model, self.folder, self.clock = model, folder, model.clock
-        self.ledger, self.recorder = Ledger(model), Recorder(model)
+        self.ledger, self.field_means = Ledger(model), FieldMeans(model)
         self.frequency, case = model.outputs.frequency, model.case
         self.attrs = {
             "mechanism": model.mechanism.name,
@@ -66,7 +66,7 @@ class Books:
             if now == weather.end or begins_period(now, self.frequency):
                 first = max(weather.start, self._period_start(now))
                 steps = range(*((t - weather.start) // self.clock.step for t in (first, now)))
-                self.recorder.add_steps(weather, prepared, steps)
+                self.field_means.add_steps(weather, prepared, steps)
             self._close(state, final=False)
 
     def finish(self, state: State) -> None:
@@ -96,8 +96,8 @@ class Books:
             "months": self.ledger.months,
             "columns": self.ledger.columns,
             "layers": self.model.layer_meter.carried(),
-            "sums": self.recorder.sums,
-            "records": {name: np.stack(means) for name, means in self.recorder.records.items()},
+            "sums": self.field_means.sums,
+            "records": {name: np.stack(means) for name, means in self.field_means.records.items()},
             **{f"samples{n}": sampler.carried() for n, sampler in enumerate(self.samplers)},
         }
 
@@ -105,10 +105,10 @@ class Books:
         self.ledger.current, self.ledger.months = carried["month"], carried["months"]
         self.ledger.columns = carried["columns"]
         self.model.layer_meter.restore(carried["layers"])
-        self.recorder.sums = carried["sums"]
+        self.field_means.sums = carried["sums"]
         for number, sampler in enumerate(self.samplers):
             sampler.restore(carried[f"samples{number}"])
-        self.recorder.records = {name: list(means) for name, means in carried["records"].items()}
+        self.field_means.records = {name: list(means) for name, means in carried["records"].items()}
 
     def _period_start(self, now: datetime) -> datetime:
         """The start of the output period that the last step lay in."""
@@ -118,10 +118,10 @@ class Books:
         """The periods that end now or, if `final`, those that do not."""
         now = self.clock.time(state.clock)
         if begins_period(now, self.frequency) != final:
-            self.recorder.close_period(self._period_start(now), now, self.ledger.collect())
+            self.field_means.close_period(self._period_start(now), now, self.ledger.collect())
             self._empty_accounts()
-        if self.recorder.records and (final or begins_period(now, "daily")):
-            self.recorder.write(self.folder.fields, self.attrs)
+        if self.field_means.records and (final or begins_period(now, "daily")):
+            self.field_means.write(self.folder.fields, self.attrs)
         if begins_period(now, "monthly") != final:
             self.ledger.close_month(state, self.folder, self.attrs)
 

@@ -9,20 +9,20 @@ import xarray as xr
 
 from gsoa.analysis import plots
 from gsoa.analysis.report.markup import SIZE, Section, figures, left_out, paragraph, tables
-from gsoa.analysis.report.run import main_variable
+from gsoa.analysis.report.run_sections import main_variable
 from gsoa.analysis.uncertainty.attribute import attribute
 from gsoa.analysis.uncertainty.constrain import KEPT
 from gsoa.analysis.uncertainty.members import open_members
-from gsoa.analysis.uncertainty.tables import (
+from gsoa.analysis.uncertainty.printed_results import (
     attribution_tables,
     cautions_of,
     constraint_tables,
     skill_sentence,
 )
 from gsoa.base.errors import InputError
-from gsoa.base.tables import Table
+from gsoa.base.printed_tables import Table
 from gsoa.storage.result import BoxResult, Run, load
-from gsoa.storage.study import StudyResult
+from gsoa.storage.study_folder import StudyResult
 
 
 def ensemble_sections(result: StudyResult, reference: Run) -> Iterator[Section]:

@@ -1,17 +1,17 @@
-"""The public files that a case needs and lacks."""
+"""Downloads of the public files that a case lacks."""
 
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from gsoa.base.errors import InputError
+from gsoa.base.printed_tables import Table
 from gsoa.base.system.download import Remote, download, look_up
 from gsoa.base.system.files import refuse_if_no_room, size_text
 from gsoa.base.system.progress import progress_bar
-from gsoa.base.tables import Table
 from gsoa.case.schema import Case
 from gsoa.model.assembly import Model
+from gsoa.model.fetching.lacking import LackingFile, lacking_files
 from gsoa.model.preflight.checks import refuse_problems
-from gsoa.model.preflight.lacking import LackingFile, lacking_files
 
 LOOK_UPS_AT_ONCE = 8
 

@@ -15,7 +15,7 @@ from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 from scipy.stats import chi2
 
-from gsoa.analysis.uncertainty.observations import Blocks
+from gsoa.analysis.uncertainty.blocks import Blocks
 from gsoa.base.arrays import Array
 from gsoa.base.constants import EARTH_RADIUS
 

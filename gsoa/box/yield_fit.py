@@ -15,12 +15,12 @@ from gsoa.base.arrays import Array
 from gsoa.base.constants import GAS_CONSTANT
 from gsoa.base.errors import InputError, suggest
 from gsoa.base.notices import warn
+from gsoa.base.printed_tables import Table
 from gsoa.base.settings import merged
-from gsoa.base.tables import Table
 from gsoa.box.forcing import QUANTITIES
+from gsoa.mechanisms.file_schema import Pathways
 from gsoa.mechanisms.load import build_mechanism, load_mechanism
 from gsoa.mechanisms.mechanism import Volatility
-from gsoa.mechanisms.schema import Pathways
 from gsoa.tables.measurements import read_measurements
 from gsoa.tables.table import Column, Measurements
 

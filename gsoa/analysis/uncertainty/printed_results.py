@@ -8,7 +8,7 @@ import xarray as xr
 
 from gsoa.analysis.uncertainty.members import QUANTILES
 from gsoa.base.arrays import Array
-from gsoa.base.tables import Table, number_text
+from gsoa.base.printed_tables import Table, number_text
 
 PERCENTILES = [f"{100 * quantile:g} %" for quantile in QUANTILES]
 NEAR_AN_END = 0.15  # of a range

@@ -13,7 +13,7 @@ from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.base.units import factor
 from gsoa.tables.headings import SEA_LEVEL, folded
-from gsoa.tables.pieces import HOUR, Periods
+from gsoa.tables.pieces import HOUR, RowPeriods
 from gsoa.tables.table import Column, Measurements
 
 # Each list is in the order of preference. The names in capitals are those of NASA's and NCAR's
@@ -39,7 +39,7 @@ HIGHEST_MAST = 500.0  # m
 MOST_PLACES_OF_A_SITE = 5
 
 
-class Heights:
+class HeightColumns:
     """The columns that tell whether a table's rows are at stations or aloft, and how high."""
 
     def __init__(
@@ -107,8 +107,8 @@ class Heights:
             self.notes.append(f"The stations' elevations are not used. {problem}")
             return nothing, nothing
 
-    def account_for_the_rest(self, placed: Array, periods: Periods | None) -> None:
-        """Before rows are put in the lowest layer, look for a height under an unknown name."""
+    def account_for_the_rest(self, placed: Array, periods: RowPeriods | None) -> None:
+        """Look for a height under an unknown name, before rows are put in the lowest layer."""
         has_heights = bool(self.elevation or self.altitude)
         is_track = not self.site and self._is_track(placed, periods)
         columns = [column.with_trailing_unit() for column in self.table.columns]
@@ -142,7 +142,7 @@ class Heights:
             f"'pressure'. If the rows are on the ground, {remedy_on_the_ground}."
         )
 
-    def _is_track(self, placed: Array, periods: Periods | None) -> bool:
+    def _is_track(self, placed: Array, periods: RowPeriods | None) -> bool:
         """Tell whether the rows are of one platform that moves, and not of several stations."""
         places = len(pd.unique(self.place[placed]))
         if places < 2 or periods is None:

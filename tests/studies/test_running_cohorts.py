@@ -6,7 +6,7 @@ from support import START, differing, run, short_case
 from gsoa.forcing.weather import Weather
 from gsoa.model.driver import Driver
 from gsoa.model.stopping import STOP
-from gsoa.studies.in_step import run_in_step
+from gsoa.studies.running_cohorts import run_in_step
 
 EVENING = START + timedelta(hours=21)  # so that two steps lie in two intervals
 

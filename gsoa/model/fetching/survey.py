@@ -5,13 +5,13 @@ from collections import defaultdict
 from pathlib import Path
 
 from gsoa.base.notices import some
+from gsoa.base.printed_tables import Table
 from gsoa.base.system.files import size_text
-from gsoa.base.tables import Table
 from gsoa.case.paths import unescaped
 from gsoa.forcing.fields import FIELDS
 from gsoa.forcing.listed import Archive
 from gsoa.model.assembly import Model
-from gsoa.model.preflight.lacking import LackingFile, wanted_by_entry
+from gsoa.model.fetching.lacking import LackingFile, wanted_by_entry
 from gsoa.model.preflight.listing import sample_notice
 
 NAMES_WIDTH, PROSE_WIDTH = 88, 100  # characters a line, within a table and below it

@@ -14,13 +14,13 @@ from gsoa.base.version import __version__
 from gsoa.case.study import Cluster, Study, load_study
 from gsoa.model.stopping import stopping_on_signals
 from gsoa.storage.folder import RunFolder
-from gsoa.storage.study import Outcome, StudyResult, folder_name, write_index
+from gsoa.storage.study_folder import Outcome, StudyResult, folder_name, write_index
 from gsoa.studies.clusters import MOST_JOBS, capacity, local_client, queue_client, scheduler_client
-from gsoa.studies.cohorts import Demand, cohorts
 from gsoa.studies.dispatch import Dispatch
+from gsoa.studies.forming_cohorts import Demand, cohorts
 from gsoa.studies.idle_parameters import idle_parameters
 from gsoa.studies.job_options import job_memory
-from gsoa.studies.members import with_lean_members
+from gsoa.studies.lean_members import with_lean_members
 from gsoa.studies.planning import StudyPlan, plan_study
 from gsoa.studies.queue import JobKeeper
 from gsoa.studies.shelf import SUPERSEDED, set_aside, take_back

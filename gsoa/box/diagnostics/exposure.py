@@ -6,11 +6,11 @@ import xarray as xr
 from gsoa.base.constants import STANDARD_AIR_DENSITY
 from gsoa.base.errors import InputError
 from gsoa.base.gases import molecules
+from gsoa.box.box_run import box_variables, load_box_case
 from gsoa.box.diagnostics.moments import check_positive, mechanism_of, moment_of
 from gsoa.box.forcing import Forcing
-from gsoa.box.runs import box_variables, load_box_case
 from gsoa.box.stepping import Cell
-from gsoa.mechanisms.schema import MEASURED_AEROSOL
+from gsoa.mechanisms.file_schema import MEASURED_AEROSOL
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.result import BoxResult
 

@@ -15,7 +15,7 @@ from gsoa.analysis.plots.scales import fitting_steps
 from gsoa.analysis.report.markup import SIZE, Section, figures, left_out, paragraph, tables
 from gsoa.base.errors import InputError
 from gsoa.base.periods import describe_period, period_groups
-from gsoa.base.tables import Table
+from gsoa.base.printed_tables import Table
 from gsoa.storage.budgets.layout import details, emissions_table, heading, overview
 from gsoa.storage.budgets.summary import Budget
 from gsoa.storage.netcdf import time_bounds

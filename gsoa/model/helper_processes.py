@@ -21,7 +21,7 @@ from gsoa.base.errors import InputError
 from gsoa.case.schema import Case
 from gsoa.forcing.gridded.calendars import split_by_day
 from gsoa.forcing.weather import Weather
-from gsoa.model.assembly import Model, Prepared
+from gsoa.model.assembly import Model, PreparedInterval
 from gsoa.model.preflight.checks import refuse_problems
 from gsoa.model.stopping import holding_signals
 
@@ -46,7 +46,7 @@ class Interval(NamedTuple):
     span: Span
     whole_steps: int
     values: dict[str, Any]
-    prepared: Prepared
+    prepared: PreparedInterval
     seconds: tuple[float, float]  # that it took: in all, and to read files
 
 
@@ -68,7 +68,7 @@ class Helper:
             search_path = os.pathsep.join(map(os.path.abspath, sys.path))
             with holding_signals():  # a queue stops every process, and the run needs its inputs
                 self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", "gsoa.model.helpers", *map(str, handles)],
+                    [sys.executable, "-P", "-m", "gsoa.model.helper_processes", *map(str, handles)],
                     stdin=subprocess.DEVNULL,
                     env=os.environ | {"PYTHONPATH": search_path},
                     pass_fds=handles,
@@ -102,7 +102,7 @@ class Helper:
 
 def intervals_from_helpers(
     model: Model, start: datetime, count: int
-) -> Generator[tuple[Weather, Prepared], None, None]:
+) -> Generator[tuple[Weather, PreparedInterval], None, None]:
     """Yield every interval from `start` on. Its arrays are valid until the next is asked for."""
     days, inputs = list(split_by_day(start, model.clock.end)), model.inputs
     with ExitStack() as stack:
@@ -173,6 +173,6 @@ def serve(connection: Connection, memory: mmap.mmap) -> None:
 
 if __name__ == "__main__":
     # Under this module's own name, so that the run can unpickle what it sends.
-    from gsoa.model import helpers
+    from gsoa.model import helper_processes
 
-    helpers.serve(Connection(int(sys.argv[1])), mmap.mmap(int(sys.argv[2]), 0))
+    helper_processes.serve(Connection(int(sys.argv[1])), mmap.mmap(int(sys.argv[2]), 0))

@@ -7,8 +7,7 @@ from typing import Any
 from gsoa.base.constants import GAS_CONSTANT
 from gsoa.base.errors import suggest
 from gsoa.mechanisms.cross_references import CrossReferences
-from gsoa.mechanisms.mechanism import FieldRole, Loss, Tracer
-from gsoa.mechanisms.schema import (
+from gsoa.mechanisms.file_schema import (
     BRANCHING_OXIDANTS,
     FATES,
     OXIDANTS,
@@ -17,9 +16,10 @@ from gsoa.mechanisms.schema import (
     Peroxy,
     Reaction,
 )
+from gsoa.mechanisms.mechanism import FieldRole, Loss, Tracer
 
 
-class Reactions(CrossReferences):
+class LossReader(CrossReferences):
     def __init__(self, document: Document, origin: str, tracers: dict[str, Tracer]) -> None:
         super().__init__(document, origin)
         self.tracers = tracers
