@@ -141,7 +141,13 @@ def test_source_tags_add_up_and_change_nothing(tmp_path):
     parts = [tagged.fields[f"OA_{source}"] for source in ("fire", "biofuel", "fossil", "biogenic")]
     assert np.allclose(sum(parts), plain.fields["OA"], rtol=1e-5, atol=1e-12)
     assert tagged.summary["closure"] < 1e-12
-    assert 0.5 < tagged.summary["modern_carbon_fraction"] < 0.99
+    carbon, share = tagged.fields["OC"], tagged.fields["modern_carbon_fraction"].fillna(0)
+    modern, whole = (
+        gsoa.regional_mean(tagged, part.assign_attrs(carbon.attrs), level="column")
+        for part in (carbon * share, carbon)
+    )
+    assert 0.5 < modern / whole < 0.99
+    assert tagged.summary["modern_carbon_fraction"] == pytest.approx(modern / whole, rel=1e-3)
     assert tagged.summary["groups"]["POA_biogenic"]["burden"] == 0
 
 

@@ -75,7 +75,7 @@ def test_without_a_writable_home_it_uses_a_temporary_folder(start, tmp_path):
     [
         ("from gsoa.processes.transport.remap import between", True),
         ("from gsoa.base.constants import (\n    GRAVITY,\n)", True),
-        ("from gsoa.processes.chemistry.reactions import Reactions", True),
+        ("from gsoa.processes.chemistry.reactions import ReactionArrays", True),
         ("from gsoa.case.schema import Case", False),
     ],
 )

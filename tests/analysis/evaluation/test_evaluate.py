@@ -203,3 +203,12 @@ def test_a_large_table_shows_its_progress(table, two_months, tmp_path, monkeypat
 def test_the_options_of_a_table_are_the_keywords_of_evaluate():
     _, _, *keywords = inspect.signature(gsoa.evaluate).parameters.values()
     assert {keyword.name: keyword.default for keyword in keywords} == vars(TableOptions())
+
+
+def test_a_run_that_is_still_filling_says_so_before_all_else(two_months, tmp_path):
+    table = tmp_path / "high.csv"
+    table.write_text("site,lat,lon,elevation (m),date,OA (ug/m3)\nPeak,46,8,3500,2005-02-01,1\n")
+    with pytest.warns(UserWarning, match="clean air|far above|shorter") as said:
+        gsoa.evaluate(two_months, table)
+    assert str(said[0].message).startswith("The run began from clean air only 1 day earlier")
+    assert len(said) > 1

@@ -6,7 +6,7 @@ import pytest
 from scipy.integrate import quad
 from support import START, gridded, opened, saved, short_case
 
-from gsoa.forcing.derived.chemistry import no2_photolysis
+from gsoa.forcing.derived.chemistry import N2O5_UPTAKE, NO3_BACKGROUND_LOSS, no2_photolysis
 from gsoa.grid.horizontal import model_cells
 
 NEEDS = [
@@ -87,6 +87,24 @@ def test_no3_is_made_at_the_rate_that_jpl_gives_for_298_k(tmp_path):
     made_by_night = given["NO3"] / given["NO3_lifetime"]
     expected = 3.2e-17 * given["night_no2"] * given["O3"] * night
     np.testing.assert_allclose(made_by_night, expected, rtol=0.01)
+
+
+def test_n2o5_shortens_the_life_of_no3_as_jpls_equilibrium_at_298_k_says(tmp_path):
+    given = uniform(tmp_path, ["NO3_lifetime", "night_no2"], T=(298, "K"), NO2=(1, "ppb"))
+    through_n2o5 = 1 / given["NO3_lifetime"] - NO3_BACKGROUND_LOSS
+    np.testing.assert_allclose(through_n2o5 / N2O5_UPTAKE / given["night_no2"], 3.7e-11, rtol=0.03)
+
+
+def test_the_air_at_two_metres_is_warmer_than_the_middle_of_the_lowest_layer(tmp_path):
+    given = uniform(tmp_path, ["daily_screen_temperature"], T=(280, "K"))
+    # That middle lies about 60 m up, and the standard atmosphere cools by 6.5 K in a km.
+    assert np.median(given["daily_screen_temperature"]) == pytest.approx(280.4, abs=0.05)
+
+
+@pytest.mark.parametrize(("celsius", "cover"), [(0, 0), (-4.5, 0.5), (-10, 1)])
+def test_snow_covers_cold_land(celsius, cover, tmp_path):
+    given = uniform(tmp_path, ["FRSNO", "land"], T=(273.15 + celsius, "K"))
+    assert given["FRSNO"] == pytest.approx(cover * given["land"], abs=1e-4)
 
 
 def test_replacing_total_rain_replaces_convective_rain(tmp_path):

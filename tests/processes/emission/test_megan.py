@@ -36,6 +36,17 @@ def test_megans_factors_are_near_one_at_its_standard_conditions():
     assert factors(303.0, 297.0, 0.0, 0.0, 1.0, above)[2] == 0
 
 
+def test_a_warm_day_moves_the_optimum_up_and_raises_it():
+    """By 0.6 K and 8 % for each K of the day's mean above 297 K (Guenther et al. 2006)."""
+    kelvins = np.arange(305.0, 325.0)
+    usual, warm = (
+        np.array([factors(kelvin, mean, 0.0, 0.0, 1.0, 3000.0)[0] for kelvin in kelvins])
+        for mean in (297.0, 302.0)
+    )
+    assert (kelvins[usual.argmax()], kelvins[warm.argmax()]) == (313, 316)
+    assert (usual.max(), warm.max()) == pytest.approx((1, 1.492), abs=0.001)
+
+
 @pytest.mark.parametrize("earlier_over_now", [0.0, 0.5, 1.0, 2.0])
 @pytest.mark.parametrize("kelvin", [250.0, 290.0, 310.0])
 def test_leaf_ages_are_shares(earlier_over_now, kelvin):
