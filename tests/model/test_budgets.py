@@ -143,11 +143,12 @@ def test_source_tags_add_up_and_change_nothing(tmp_path):
     assert tagged.summary["closure"] < 1e-12
     carbon, share = tagged.fields["OC"], tagged.fields["modern_carbon_fraction"].fillna(0)
     modern, whole = (
-        gsoa.regional_mean(tagged, part.assign_attrs(carbon.attrs), level="column")
+        float(gsoa.regional_mean(tagged, part.assign_attrs(carbon.attrs), level="column"))
         for part in (carbon * share, carbon)
     )
     assert 0.5 < modern / whole < 0.99
-    assert tagged.summary["modern_carbon_fraction"] == pytest.approx(modern / whole, rel=1e-3)
+    fossil = 1 - tagged.summary["modern_carbon_fraction"]
+    assert fossil == pytest.approx(1 - modern / whole, rel=1e-3)
     assert tagged.summary["groups"]["POA_biogenic"]["burden"] == 0
 
 

@@ -1,6 +1,8 @@
 from collections import Counter
 from datetime import timedelta
 
+import netCDF4
+import numpy as np
 from support import START, differing, run, short_case
 
 from gsoa.forcing.weather import Weather
@@ -45,11 +47,24 @@ def test_cases_share_only_the_fields_that_they_have_in_common(tmp_path, monkeypa
         assert not differing(run(cases[name], tmp_path / f"{name} alone").path, tmp_path / name)
 
 
+def with_the_usual_total_of_air(restart):
+    """Restarts of one long run hold the same total of air, in other places."""
+    unit, total = 2.0**12, 5.13e18  # whole units add up exactly
+    with netCDF4.Dataset(restart, "a") as file:
+        air = file["air_mass"][:]
+        units = np.round(air * (total / air.sum()) / unit)
+        units[0, 20, 20] += round(total / unit) - units.sum()
+        file["air_mass"][:] = unit * units
+    return str(restart)
+
+
 def test_cases_from_restarts_of_different_seasons_keep_their_own_air(tmp_path):
     cases = {}
     for season, month in (("winter", 1), ("summer", 7)):
         earlier = short_case(3, START.replace(month=month), mechanism="radon")
-        restart = str(run(earlier, tmp_path / f"{season} before").path)
+        restart = with_the_usual_total_of_air(
+            run(earlier, tmp_path / f"{season} before").path / "restart.nc"
+        )
         cases[season] = case(mechanism="radon", output={}, initial={"restart": restart})
     assert together(cases, tmp_path) == dict.fromkeys(cases, "done")
     for season, its_case in cases.items():
