@@ -62,7 +62,7 @@ def export_run(run: Path, out: Path, overwrite: bool, mass_tables: bool = False)
             f"{taken} exists already. Replace it with --overwrite, or choose another --out."
         )
     if "air_density" not in result.fields:
-        lack = "SpeciesConc and StateMet need air_density among output.variables."
+        lack = "SpeciesConc and StateMet need air_density. Add it to output.extra."
         if mass_tables or not _aerosol_mass(result.fields.isel(time=[0])):
             wanted = "no mass tables" if mass_tables else "nothing"
             raise InputError(f"{run} has {wanted} to export. {lack} Run it again with that.")

@@ -31,6 +31,7 @@ from gsoa.model.output.variables import Outputs
 from gsoa.processes.means import Means
 from gsoa.processes.process import Process, Setup
 from gsoa.processes.sequence import sequence
+from gsoa.storage.folder import RunFolder
 from gsoa.storage.identity import Identity
 
 DTYPES = {"double": np.float64, "single": np.float32}
@@ -51,8 +52,9 @@ class PreparedInterval(NamedTuple):
 class Model:
     """A case made ready to step. What is wrong with its files is left in `inputs.problems`."""
 
-    def __init__(self, case: Case, threads: int = 1) -> None:
-        self.case = case
+    def __init__(self, case: Case, threads: int = 1, going_on_in: RunFolder | None = None) -> None:
+        """Assemble a case. `going_on_in` is the folder of a run that it may continue."""
+        self.case, self.going_on_in = case, going_on_in
         self.clock = Clock.of(case)
         self.cells, self.layers = model_cells(case.grid.resolution), model_layers(case.grid.levels)
         document = read_document(case.mechanism)
@@ -150,7 +152,11 @@ class Model:
         for name, settings in sorted((self.case.output.samples or {}).items()):
             with inputs.noting_problems():
                 variables = self.outputs.sampled[name]
-                tables.append(read_sample_table(name, settings, variables, self.clock, timeless))
+                tables.append(
+                    read_sample_table(
+                        name, settings, variables, self.clock, timeless, self.going_on_in
+                    )
+                )
                 self.warnings += tables[-1].warnings
         return tables
 

@@ -55,7 +55,8 @@ class Checkpoints:
         plan.dry_air_kg, plan.initial_air = float(carried["dry_air"][0]), carried.get("initial_air")
         for kind in ("memory", "accounts"):
             restore_processes(self.model, checkpoint, kind)
-        self.writer.restore({kind: checkpoint.part(kind) for kind in self.writer.carried()})
+        parts = {kind: checkpoint.part(kind) for kind in self.writer.carried()}
+        self.writer.restore(parts, checkpoint.time)
         return state
 
     def _carried(self) -> dict[str, Array]:

@@ -172,7 +172,7 @@ def started(
     case: Case, folder: RunFolder, threads: int, *, resume: bool, overwrite: bool, shown: bool
 ) -> Iterator[Driver | None]:
     """Yield a run that is ready to step in its locked folder, or None if that is left alone."""
-    with Model(case, threads) as model:
+    with Model(case, threads, folder if resume else None) as model:
         listing = describe(model)
         refuse_problems(model)
         refuse_if_too_large(model, folder.path, resume and folder.restart.exists())

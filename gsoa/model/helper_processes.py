@@ -24,6 +24,7 @@ from gsoa.forcing.weather import Weather
 from gsoa.model.assembly import Model, PreparedInterval
 from gsoa.model.preflight.checks import refuse_problems
 from gsoa.model.stopping import holding_signals
+from gsoa.storage.folder import RunFolder
 
 SLOTS = 9  # for each helper: the intervals of a day, and one that is still in use
 Span = tuple[datetime, datetime]
@@ -35,6 +36,7 @@ ENDED = (
 
 class Orders(NamedTuple):
     case: Case
+    going_on_in: RunFolder | None
     dry_air_kg: float | None
     initial_air: Array | None
     days: list[Span]
@@ -75,7 +77,7 @@ class Helper:
                     start_new_session=True,
                 )
         plan = model.inputs.plan
-        self.orders = Orders(model.case, plan.dry_air_kg, plan.initial_air, days)
+        self.orders = Orders(model.case, model.going_on_in, plan.dry_air_kg, plan.initial_air, days)
 
     def tell(self, message: Orders | None) -> None:
         """Send the helper its orders, or None to say that its oldest slot is free."""
@@ -125,7 +127,7 @@ def intervals_from_helpers(
 
 
 def _prepared(orders: Orders) -> Iterator[Interval]:
-    with Model(orders.case) as model:
+    with Model(orders.case, going_on_in=orders.going_on_in) as model:
         refuse_problems(model)
         inputs = model.inputs
         inputs.plan.dry_air_kg, inputs.plan.initial_air = orders.dry_air_kg, orders.initial_air

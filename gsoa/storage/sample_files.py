@@ -28,6 +28,7 @@ from gsoa.storage.netcdf import (
     variable,
     write_netcdf,
 )
+from gsoa.tables.pieces import RowPeriods
 
 if TYPE_CHECKING:
     from gsoa.tables.places import Places
@@ -54,6 +55,24 @@ def _places(places: "Places") -> Variables:
             "sample", places.target_altitude, "m", "altitude that chose the layer"
         ),
     }
+
+
+def stored_places(path: Path) -> "Places":
+    """Read back the places and times at which a file's rows are sampled."""
+    from gsoa.tables.places import Places  # which needs pandas
+
+    with NETCDF_LOCK, netCDF4.Dataset(path) as file:
+        file.set_auto_mask(False)
+        file.set_auto_chartostring(False)
+        sites = netCDF4.chartostring(file["site"][:])
+        lat, lon, pressure, altitude = (
+            file[name][:] for name in ("lat", "lon", "target_pressure", "target_altitude")
+        )
+        seconds = [file[name][:] for name in ("start", "end") if name in file.variables]
+    edges = [np.datetime64(EPOCH, "s") + edge.astype("timedelta64[s]") for edge in seconds]
+    periods = RowPeriods(edges[0], edges[1]) if edges else None
+    at_height = not np.isnan([pressure, altitude]).all()
+    return Places(sites, lat, lon, at_height, pressure, altitude, at_height, periods)
 
 
 def _described(values: Variables, method: str, coordinates: str) -> Variables:

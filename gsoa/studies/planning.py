@@ -121,7 +121,7 @@ class _Planner:
         return place, best
 
     def _check(self, name: str, case: Case, folder: RunFolder) -> Identity:
-        with Model(case) as model:
+        with Model(case, going_on_in=folder) as model:
             inputs = [case.model_dump(exclude={"parameters"}), model.inputs.needs, model.emitted]
             if (signature := json.dumps(inputs, default=str)) not in self.checked:
                 describe(model)
@@ -146,6 +146,6 @@ class _Planner:
 def _judged(folder: RunFolder, case: Case | BoxCase, wanted: Identity | BoxIdentity) -> Standing:
     """Judge a folder by the case as it would go on there, with what it inherits."""
     if isinstance(case, Case) and (going_on := continued(case, folder)) is not case:
-        with Model(going_on) as model:
+        with Model(going_on, going_on_in=folder) as model:
             wanted = model.identity
     return standing(folder, wanted)

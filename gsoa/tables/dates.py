@@ -79,7 +79,8 @@ def _with_colons(text: str, clock_format: str) -> str:
         return f"{hour}:{rest.ljust(2, '0').replace('.', ':')}"  # a number drops its last zeros
     if ":" in clock_format or not text.isdigit():
         return text
-    digits = text.zfill(len(clock_format.partition(".")[0])).ljust(4, "0")
+    width = len("hh" + clock_format.partition(".")[0].lstrip("h"))
+    digits = text.zfill(width).ljust(4, "0")
     return ":".join(re.findall("..?", digits))
 
 

@@ -25,16 +25,18 @@ COMPASS = r"north|south|east|west|[nsew]"
 COORDINATE_TERMS = {
     "range": r"0 ?(?:-|to|\.\.) ?360|(?:\+/?-|±) ?(?:180|90)|-(?:180|90) ?(?:-|to|\.\.+|,|/) ?\+?"
     r"(?:180|90)",
-    "datum": r"wgs[ -]?(?:19)?84|nad[ -]?(?:83|27)|etrs[ -]?89|epsg:? ?4326",
+    "datum": r"wgs[ -]?(?:19)?84|nad[ -]?(?:83|27)|etrs[ -]?89|gda[ -]?(?:94|2020)|gps"
+    r"|epsg:? ?(?:4326|4269|4258|4283)",
     # Only a capital makes degS a direction. NASA's degs and DEGS are plurals.
     "joined": rf"(?-i:[Dd]eg(?:ree)?S)|(?:degrees|(?:degree|deg)(?!s{END})|°|(?-i:o))(?:{COMPASS})",
-    "unit": r"(?:dec(?:imal)?|arc)?(?:degrees?|degs?)|degrés|grad(?:os)?|dd|°|(?-i:o)",
-    "negative": rf"(?<![a-z°])-(?:{COMPASS})|neg(?:ative)?[ =_]*(?:is |for )?(?:{COMPASS})"
+    "unit": r"(?:dec(?:imal)?|arc)?(?:degrees?|degs?)|degrés|(?:dezimal)?grad|grados|gradi|graus"
+    r"|dd(?:d?\.d+)?|°|(?-i:o)",
+    "negative": rf"(?<![a-z0-9°])-(?:{COMPASS})|neg(?:ative)?[ =_]*(?:is |for )?(?:{COMPASS})"
     rf"|(?:{COMPASS})(?:[ =_]*(?:is )?neg(?:ative)?|[ =]*-(?![ a-z0-9]))",
     "positive": rf"\+ ?(?:{COMPASS})|pos(?:itive)?[ =_]*(?:is |for )?(?:{COMPASS})"
     rf"|(?:{COMPASS})(?:[ =_]*(?:is )?pos(?:itive)?|[ =]*\+(?![a-z0-9]))",
     "direction": COMPASS,
-    "filler": rf"decimal|dec|arc|in|of greenwich|1|{NO_UNIT}",
+    "filler": rf"decimal(?:es|i)?|décimaux|dec|arc|[xy](?! ?\d)|in|of greenwich|1|{NO_UNIT}",
 }
 SEA_LEVEL = re.compile(
     r"(?i)[ ,_(]*(a\.? ?m?\.?s\.? ?l\.?|m\.?s\.?l\.?|above[ _](mean[ _])?sea[ _-]level)\)?$"
@@ -52,6 +54,7 @@ DATE_FORMATS = (
     (YEAR, MONTH, DAY), (DAY, MONTH, YEAR), (MONTH, DAY, YEAR), (YEAR, DAY, MONTH),
     (YEAR, MONTH), (MONTH, YEAR),
 )  # fmt: skip
+FOREIGN_DATE_FORMAT = re.compile(r"(?i)(?:jj|tt|gg|dd)([-/.])mm\1(?:aaaa|jjjj)")
 CLOCK_FORMAT = r"hh?[:.]?mm(?:[:.]?ss(?:\.[sf]+)?)?|mm:ss|hh"
 OFFSET = r"[-+] ?\d\d?(?:[:.]?\d\d?)?(?: ?h(?:ours?|rs?)?)?"
 ZONE_NAME = (
@@ -59,10 +62,10 @@ ZONE_NAME = (
     r"|etc|brazil|chile|mexico)(?:/[a-z][\w+-]*)+"
 )
 TIME_TERMS = {
-    "ending": r"hour[ _-]?end(?:ing)?|end[ _]of[ _](?:the[ _])?hour|ending|(?-i:HE)",
+    "ending": r"hour[ _-]?end(?:ing)?|end[ _]of[ _](?:the[ _])?hour|(?-i:HE)",
     "beginning": r"hour[ _-]?(?:beginning|starting|commencing)"
-    r"|(?:start|beginning)[ _]of[ _](?:the[ _])?hour|beginning|starting|(?-i:HB)",
-    "instant": r"instant(?:s|aneous)?",
+    r"|(?:start|beginning)[ _]of[ _](?:the[ _])?hour|(?-i:HB)",
+    "instant": r"instant(?:s|aneous)?|mid[ -]?point|middle",
     "date_format": "(?:{})(?:t?(?:{}))?".format(
         "|".join("[-/. ]?".join(fields) for fields in DATE_FORMATS), CLOCK_FORMAT
     ),
@@ -70,12 +73,14 @@ TIME_TERMS = {
     "zone": rf"(?:utc|gmt|ut)(?: ?{OFFSET})?|z|zulu|(?<![\w)]){OFFSET}|{ZONE_NAME}"
     r"|(?:local[ _])?(?:mean[ _])?solar",
     # These name a zone without telling its offset.
-    "vague_zone": r"local(?:[ _](?:standard|daylight))?|lst|lt|[a-z]{1,2}[sde]s?t|mes?z"
+    "vague_zone": r"local(?:[ _](?:standard|daylight|clock))?|lst|lt|[a-z]{1,2}[sde]s?t|mes?z"
     r"|(?-i:[A-Z]{2,3}T)|(?:[a-z]+[ _]){0,2}(?:standard|daylight|summer|winter)[ _]time"
-    r"|beijing|eastern|central|mountain|pacific",
+    r"|beijing|china|india|japan|korea|moscow|eastern|central|mountain|pacific"
+    r"|ortszeit|heure locale|hora local|ora locale",
     "filler": r"iso(?:[ -]?8601)?|(?:24|12)[ -]?h(?:ours?|r)?|am/pm|[01]-(?:12|2[34]|31)|1"
     r"|(?:since|from|after|past)[ _](?:the[ _])?(?:start|midnight|lights[ _]on)|of[ _](?:the )?day"
-    rf"|elapsed|decimal|date|time|months?|years?|yyyy|mm|dd|number|name|excel|serial|in|{NO_UNIT}",
+    r"|(?:\+/?-|[+±])(?:hh:?mm|zz:?zz)|tzd"  # the cells hold an offset
+    rf"|elapsed|decimal|date|time|months?|years?|yyyy|m{{2,4}}|dd|number|name|excel|serial|in|{NO_UNIT}",
     **TIME_UNITS,
 }
 
@@ -142,7 +147,8 @@ def _terms(text: str, known: Mapping[str, str]) -> tuple[dict[str, list[str]], s
 
 def coordinate_heading(remark: str, directions: str) -> Heading:
     """Read the remark of a latitude or longitude. `directions` are "ns" or "ew", positive first."""
-    terms, leftover = _terms(remark, COORDINATE_TERMS)
+    plain = re.sub(r"\+ve\b", "positive", re.sub(r"(?<![a-z])-ve\b", "negative", remark))
+    terms, leftover = _terms(plain, COORDINATE_TERMS)
     if leftover:
         return Heading(leftover=leftover)
 
@@ -167,6 +173,7 @@ def coordinate_heading(remark: str, directions: str) -> Heading:
 def time_heading(remark: str) -> Heading:
     """Read the remark of a date or a time. Two terms that contradict each other are left over."""
     plain = re.sub(r"%[A-Za-z]", _plain_format, remark)
+    plain = FOREIGN_DATE_FORMAT.sub(r"dd\1mm\1yyyy", plain)
     plain = re.sub(r"(?i)(:mm|:ss)z\b", r"\1 Z", plain)
     terms, leftover = _terms(plain, TIME_TERMS)
     date_formats, clock_formats = [], [text.lower() for text in terms["clock_format"]]
@@ -196,4 +203,4 @@ def time_heading(remark: str) -> Heading:
 def _plain_format(code: re.Match[str]) -> str:
     """Translate a code of strftime, such as %Y, into the letters that people write."""
     letters = {"Y": "yyyy", "y": "yy", "m": "mm", "b": "mmm", "d": "dd", "H": "hh", "M": "mm"}
-    return (letters | {"S": "ss"}).get(code[0][1], code[0])
+    return (letters | {"S": "ss", "z": " tzd", "Z": " tzd"}).get(code[0][1], code[0])

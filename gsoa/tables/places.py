@@ -52,6 +52,17 @@ class Places:
         """The altitude that chooses the layer; NaN if the pressure does, or the lowest is meant."""
         return np.where(self.at_height & np.isnan(self.pressure), self.altitude, np.nan)
 
+    def are_sampled_as(self, other: "Places") -> bool:
+        """Whether both have the same rows, at the same places, heights and times."""
+
+        def numbers(places: Places) -> Array:
+            times = [edge.astype(float) for edge in places.periods[:2]] if places.periods else []
+            where = [places.lat, places.lon, places.pressure, places.target_altitude]
+            return np.array(where + times)
+
+        these, those = numbers(self), numbers(other)
+        return these.shape == those.shape and np.allclose(these, those, 0, 1e-4, equal_nan=True)
+
 
 def read_places(
     table: Measurements,
@@ -68,7 +79,8 @@ def read_places(
     investigator = _investigator(table)
     lat = _degrees(table, LATITUDES, "ns", investigator, notes)
     lon = _degrees(table, LONGITUDES, "ew", investigator, notes)
-    heights = HeightColumns(table, _place_numbers(lat, lon)[0], investigator, notes)
+    neighbourhoods = _place_numbers(lat.round(2), lon.round(2))[0]  # a fixed GPS wanders a little
+    heights = HeightColumns(table, neighbourhoods, investigator, notes)
     sites = _names_in(heights.site) if heights.site else _named_by_place(lat, lon)
     wanted = _not_excluded(table, sites, exclude)
     if heights.site and not table.is_unicode:
@@ -134,6 +146,11 @@ def _with_words_after_name(
         for column in table.columns:
             match = re.fullmatch(rf"(?i){name.replace(' ', '[ _]?')}[ _.°](.+)", column.name)
             if match and not coordinate_heading(match[1], directions).leftover:
+                if minutes := table.find([f"{name} min", f"{name} minutes"]):
+                    raise InputError(
+                        f"{table.path}: {minutes.name!r} may hold the minutes of {column.name!r}. "
+                        f"Give decimal degrees in one column, and head it {names[0]!r}."
+                    )
                 table.used.add(column.name)
                 return replace(column, units=f"{match[1]} {column.units}".strip())
     return None

@@ -29,12 +29,19 @@ SITES = tuple(word + kind for kind in ("", " code", " id", " name") for word in 
 LABELS = ("name", "id")  # of sites, or of flights and samples
 HEIGHT_LIKE = re.compile(
     r"(?i)(?<![a-z])((p|gg?|gps|geo|radar)?alt(p|itude)?|elev(ation)?|pres(s|sure)?)(?![a-z])"
-    r"|^((gps|geopotential|geometric|sample|sampling|flight)[ _]?)?(height|z)(?![a-z0-9])"
+    r"|^((gps|geopotential|geometric|sample|sampling|flight)[ _]?)?(height|hgt|z)(?![a-z0-9])"
+    r"|^(p?lev(el)?|h(ö|oe)he|hauteur|altura|altitud|quota)(?![a-z0-9])"
+)
+# Heights and pressures of the surroundings, which say nothing of where the sample was.
+OF_THE_SURROUNDINGS = re.compile(
+    r"(?i)^(?!.*above).*(pbl|blh|mlh|boundary|mixing|mixed|cloud|ceiling|wave|swell|depth|visib"
+    r"|snow|slp|sea[ _-]?level[ _]?pres|vapou?r|distance|tropopause|canopy|terrain)"
 )
 PRESSURE_LIMITS = (1.0, 1100.0)  # hPa
 ALTITUDE_LIMITS = (-500.0, 50_000.0)  # m
 # More than a mast, a move of the station, or the weather can account for.
 MOST_CLIMB = {"m": 200.0, "hPa": 150.0}
+SCALE_HEIGHT = 8000.0  # m
 HIGHEST_MAST = 500.0  # m
 MOST_PLACES_OF_A_SITE = 5
 
@@ -70,6 +77,7 @@ class HeightColumns:
         if (altitude - self._roughly(self.elevation, "m") > HIGHEST_MAST)[placed].any():
             self.notes.append("The altitudes lie far above the elevations, so the rows are aloft.")
             return True
+        self._refuse_thin_air(placed)
         if at_elevation and self.altitude and not self.elevation:
             return False  # each row is then taken at its own altitude
         stations = self.site.cells[placed]
@@ -89,6 +97,18 @@ class HeightColumns:
                     f"{self.site.name!r} to 'flight'. If they are on the ground, {on_the_ground}."
                 )
         return False
+
+    def _refuse_thin_air(self, placed: Array) -> None:
+        """Refuse a site's pressure that is far too low for its elevation."""
+        if self.site and self.pressure:
+            usual = 1013.0 * np.exp(-self._roughly(self.elevation, "m") / SCALE_HEIGHT)
+            self.table.refuse_where(
+                self.pressure,
+                placed & (self._roughly(self.pressure, "hPa") < usual - MOST_CLIMB["hPa"]),
+                "that is far too low for the site's elevation. If the rows are aloft, rename the "
+                f"column {self.site.name!r} to 'flight'. If they are on the ground, rename "
+                f"{self.pressure.name!r} to 'station pressure'",
+            )
 
     def aloft(self) -> tuple[Array, Array]:
         """Read the pressure in Pa and the altitude in m."""
@@ -115,12 +135,15 @@ class HeightColumns:
         known = [column.name for column in (self.elevation, self.altitude) if column]
         passed = set(map(folded, [*known, *GROUND_PRESSURES]))
         columns = [column for column in columns if folded(column.name) not in passed]
+        columns = [column for column in columns if not OF_THE_SURROUNDINGS.search(column.name)]
         alike = [column for column in columns if HEIGHT_LIKE.search(column.name)]
         if is_track and not has_heights:
             suspects = alike + list(filter(_units_of_height, columns))
             if suspects:
                 self._refuse_unknown_height(suspects[0], "name a column 'elevation'")
         where = np.zeros(len(placed)) if is_track else self.place
+        if self.site:
+            where = self.site.cells
         for column in alike:
             units = _units_of_height(column)
             if units == "m" or (units and not has_heights):

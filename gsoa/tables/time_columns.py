@@ -32,9 +32,19 @@ COUNTS = {
     "second": "s",
     "seconds": "s",
 }
+# A note counts only where it speaks of the times, and does not deny.
+OF_THE_TIMES = r"(?:times?|\w*stamps?|hours)\b(?:(?!\bnot\b)[^.;\n])*"
 STAMP_IN_NOTES = {
-    "ending": r"(?i)\bhour[ -]ending\b|\bend of (the|each) hour\b",
-    "beginning": r"(?i)\bhour[ -](beginning|starting)\b|\b(start|beginning) of (the|each) hour\b",
+    "ending": rf"(?i)(?<!not )\bhour[ -]ending\b|{OF_THE_TIMES}\bend of (the|each) hour\b",
+    "beginning": r"(?i)(?<!not )\bhour[ -](beginning|starting)\b"
+    rf"|{OF_THE_TIMES}\b(start|beginning) of (the|each) hour\b",
+}
+# Beside a column of hours, these need not name the hour again.
+EDGES_OF_AN_HOUR = {
+    "beginning": "beginning",
+    "start": "beginning",
+    "ending": "ending",
+    "end": "ending",
 }
 AQS_HOURLY = {"dategmt", "timegmt", "samplemeasurement"}  # whose times begin their hour
 ANY_LEAP_YEAR = 2000  # stands for any year; it has a 29 February
@@ -80,7 +90,9 @@ def _words_beside(name: str, kind: str, may_be_unit: bool) -> str | None:
     if folded(name) == folded(kind):
         return ""
     words = kind.replace(" ", "[ _.]?")
-    match = re.fullmatch(rf"(?i){words}(?:[ _.]|(?=utc|gmt|local))(.+)|(.+?)[ _.]?{words}", name)
+    match = re.fullmatch(
+        rf"(?i){words}(?:[ _.]|(?=utc|gmt|local|ending|beginning))(.+)|(.+?)[ _.]?{words}", name
+    )
     if not match or kind == "UTC":
         return None
     if kind == "hour" and (whole := time_heading(name)).stamp and not whole.leftover:
@@ -115,7 +127,10 @@ class TimeReader:
             found = []
             for column in self.table.columns:
                 if (beside := _words_beside(column.name, kind, self.own_clock)) is not None:
-                    heading = time_heading(f"{beside}, {column.units}")
+                    remark = column.units
+                    if COUNTS.get(kind) == "h" and remark.lower() in EDGES_OF_AN_HOUR:
+                        remark = f"hour {EDGES_OF_AN_HOUR[remark.lower()]}"
+                    heading = time_heading(f"{beside}, {remark}")
                     found.append((bool(beside), TimeColumn(column, kind, heading)))
             if not found:
                 continue
@@ -242,6 +257,8 @@ class TimeReader:
                     "day cannot be paired; give each row its date, or average over the day."
                 )
             seconds, offset = 3600 * hours, np.where(np.isnan(clock_offset), offset, clock_offset)
+        if _omits_midnight(seconds, day.heading):
+            seconds = np.nan_to_num(seconds)
         self.table.refuse_where(day.column, seconds > SECONDS_IN["day"], dates.NO_CLOCK)
         start = found.day + np.round(1e6 * np.nan_to_num(seconds)).astype("timedelta64[us]")
         end = np.where(np.isnan(seconds), start + DAY, start)
@@ -266,6 +283,12 @@ class TimeReader:
                 "Head one column of them with (hour beginning), (hour ending) or (instant)."
             )
         return stamps.pop() if stamps else ""
+
+
+def _omits_midnight(seconds: Array, heading: Heading) -> bool:
+    """Whether dates without a clock are midnights, which a spreadsheet writes so among times."""
+    has_clock = ~np.isnan(seconds)
+    return bool(has_clock.any() and (heading.stamp or has_clock.mean() > 0.5))
 
 
 def _clock(cell: str, clock_format: str) -> tuple[float, float]:

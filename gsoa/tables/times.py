@@ -28,6 +28,7 @@ DATES = ("date", "month", "time", "datetime", "timestamp", "year month", "UTC")
 CLOCKS = ("time", "hour", "UTC")
 STARTS, ENDS = ("start", "begin"), ("end", "stop")
 TIME_NAMES = (*DATES, *CLOCKS, "start", "end", "stop", "year")
+LIKE_AN_HOUR = re.compile(r"H[EB]|(?i:(?:(?:start|end)[ _]?)?(?:hr|hour|stunde|heure|hora))")
 ELAPSED_NAMES = (*COUNTS, "datetime", "timestamp", "time", "date", "UTC")
 
 
@@ -143,6 +144,9 @@ def _date_and_clock(reader: TimeReader) -> tuple[TimeColumn | None, TimeColumn |
     if day and day.kind not in DATE_TIMES:
         for kind in DATE_TIMES:
             if (both := reader.find([kind])) and dates.has_date_and_clock(both.first_cell):
+                if not _refines(reader, both, day):
+                    clock = None if clock and clock.column is both.column else clock
+                    continue
                 heading = both.heading._replace(zone=both.zone or day.zone)
                 return both._replace(heading=heading), None
     if day and day.kind == "month":
@@ -154,6 +158,28 @@ def _date_and_clock(reader: TimeReader) -> tuple[TimeColumn | None, TimeColumn |
         has_clocks = np.nan_to_num(reader.dates(day).seconds).any()
         clock = None if has_clocks else clock
     return day, clock
+
+
+def _refines(reader: TimeReader, exact: TimeColumn, day: TimeColumn) -> bool:
+    """Whether a column of dates with times tells more exactly what a column of dates tells.
+
+    It may instead hold only midnights, or be of something else, such as the analysis.
+    """
+    times = reader.dates(exact)
+    if day.kind != "date":
+        return True
+    try:
+        days = reader.dates(day)
+    except InputError:  # the exact column settles what the other leaves in doubt
+        return True
+    if (apart := ~days.is_month & (np.abs(times.day - days.day) > DAY)).any():  # a zone may differ
+        warn(
+            f"{reader.table.path}: {exact.column.name!r} differs from {day.column.name!r} on "
+            f"{reader.table.name_lines(np.flatnonzero(apart)[:1])}, so it is not used. If it tells "
+            f"when the rows were sampled, take {day.column.name!r} out."
+        )
+        return False
+    return bool(exact.heading.stamp or np.nan_to_num(times.seconds).any())
 
 
 def _with_stated_hours(reader: TimeReader, local: LocalTimes) -> LocalTimes:
@@ -182,7 +208,8 @@ def _warn_of_unused_times(reader: TimeReader, has_dates: bool) -> None:
     for column in reader.table.unused():
         cell = column.cells[0]
         is_date = re.fullmatch(r"\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{4}", cell)
-        if dates.is_clock(cell) or dates.has_date_and_clock(cell) or (is_date and not has_dates):
+        is_clock = dates.is_clock(cell) or dates.has_date_and_clock(cell)
+        if is_clock or LIKE_AN_HOUR.fullmatch(column.name) or (is_date and not has_dates):
             warn(
                 f"{reader.table.path}: the column {column.name!r} is not used, so {consequence}. "
                 "Columns of times are headed date, time, or start and end."

@@ -2,6 +2,7 @@
 
 The archive holds three hours of radon with a scaled region, a layer's budget and two tables of
 samples, and an ensemble of four members. `as-printed.json` has what that release gave for them.
+A second run, `misread`, sampled tables that this release reads otherwise or refuses.
 It was all made in another place, so these tests also move a project.
 """
 
@@ -75,3 +76,16 @@ def test_the_ensemble_gains_a_member_and_keeps_the_others(project):
     assert [path.read_bytes() for path in budgets] == list(budgets.values())
     assert len(budgets) == 4
     assert gsoa.attribute(result, "Pb210", "wet_deposition", maps=False).attrs["members"] == 5
+
+
+def test_samples_go_on_where_the_earlier_release_took_them(project):
+    """It read `(degs)` as degrees south, and left an instant at the run's end to the next step."""
+    longer = {"time.end": datetime(2000, 2, 1, 3)}
+    result = run(project / "misread.toml", project / "misread", resume=True, overrides=longer)
+    log = (result.path / "run.log").read_text()
+    assert "This release reads it otherwise" in log
+    assert "This release would refuse it" in log
+    degs, edge = (xr.load_dataset(result.path / f"samples/{name}.nc") for name in ("degs", "edge"))
+    assert (degs["lat"].item(), degs.sizes["time"]) == (-48.9, 6)
+    assert degs["Rn222"].max() < 0.1 * edge["Rn222"].min()  # the Southern Ocean, and Paris
+    assert edge["sampled_seconds"].to_numpy().tolist() == [1, 1]

@@ -132,6 +132,8 @@ POSITION = ["LATITUDE, degs", "LONGITUDE, degs", "PRESSURE, hPa"]
         ("Elapsed time from 0 hours UTC on the day of take-off (s)", 68400),
         ("Start_UTC", 68400),
         ("Time, seconds since 2012-05-18 00:00:00", 68400),
+        ("UTC, s, seconds from 00:00 on 2012/05/18", 68400),
+        ("UTC, seconds since midnight UTC on 18 May 2012", 68400),
         ("Time, h, from 0 seconds UTC", 19),
         ("Time in minutes from 00 hours UT", 1140),
         ("Time_Start, s, UTC-5", 50400),
@@ -144,15 +146,23 @@ def test_the_unit_of_time_is_read_from_its_own_field(time, cell, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "time", ["Time, seconds since 1970-01-01", "Fractional_Day, none", "Time, hhmmss", "Time, ms"]
+    "time",
+    [
+        "Time, seconds since 1970-01-01",
+        "Time, seconds since 2012-05-18 12:00",
+        "Fractional_Day, none",
+        "Time, hhmmss",
+        "Time, ms",
+    ],
 )
 def test_times_that_count_otherwise_are_refused(time, tmp_path):
     text = merge(time, POSITION, ["139,40,-100,500"])
     assert "line 9: gsoa does not understand the times" in refusal(read, text, tmp_path)
 
 
-def test_local_times_need_their_zone(tmp_path):
-    table = read(merge("Time, s, local time", POSITION, ["50400,40,-100,500"]), tmp_path)
+@pytest.mark.parametrize("time", ["Time, s, local time", "Time_CDT, seconds"])
+def test_local_times_need_their_zone(time, tmp_path):
+    table = read(merge(time, POSITION, ["50400,40,-100,500"]), tmp_path)
     assert "--time-zone" in refusal(read_places, table)
     assert str(read_places(table, time_zone="UTC-5").periods.start[0]) == "2012-05-18T19:00:00"
 

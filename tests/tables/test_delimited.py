@@ -101,3 +101,14 @@ def test_a_column_shows_its_decimal_mark(cells, expected, tmp_path):
 def test_what_is_no_certain_number_is_refused(cell, tmp_path):
     table = read(f"T;loading\n298;5\n298;{cell}", tmp_path)
     assert "line 3" in refusal(table.numbers, table.require(["loading"]))
+
+
+def test_a_row_of_units_may_say_less_than_the_heading(tmp_path):
+    (tmp_path / "t.csv").write_text("site,OC (ugC/m3)\n,ug/m3\nA,1")
+    assert read_measurements(tmp_path / "t.csv", ["site"]).require(["OC"]).units == "ugC/m3"
+
+
+def test_a_hash_that_may_comment_a_row_out_gets_a_warning(tmp_path):
+    (tmp_path / "t.csv").write_text("site,OC\n10,1\n#20A,999")
+    with pytest.warns(UserWarning, match="part of a name on line 3"):
+        read_measurements(tmp_path / "t.csv", ["site"])

@@ -210,3 +210,48 @@ def test_heights_that_may_be_a_tall_towers_or_a_low_flights_are_refused(tmp_path
     text = "site,elevation (m),lat,lon,altitude (m)\nA,500,6,20,510\nA,500,6,20,900"
     assert "take the column 'altitude' out" in refusal(places, text, tmp_path)
     assert places(text.replace("site", "flight"), tmp_path).target_altitude.tolist() == [510, 900]
+
+
+@pytest.mark.parametrize(
+    "remarks", [("WGS84-N", "WGS84-E"), ("+ve N", "-ve W"), ("Dezimalgrad", "GPS"), ("y", "x")]
+)
+def test_everyday_remarks_move_no_station(remarks, tmp_path):
+    found = places("lat ({}),lon ({})\n40,100".format(*remarks), tmp_path)
+    assert (found.lat[0], found.lon[0]) == (40, 100)
+
+
+def test_minutes_of_arc_are_not_dropped(tmp_path):
+    text = "lat_deg,lat_min,lon_deg,lon_min\n40,55,100,55"
+    assert "decimal degrees" in refusal(places, text, tmp_path)
+
+
+def rows(heading, cell, values, moving):
+    lines = [
+        f"40,{100 + n * moving},2019-07-02 0{n}:10,{cell}{value}" for n, value in enumerate(values)
+    ]
+    return "\n".join([f"lat,lon,time,{heading}", *lines])
+
+
+@pytest.mark.parametrize("moving", [0, 1])
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("level (hPa)", ""),
+        ("Hoehe (m)", ""),
+        ("height above sea level (m)", ""),
+        ("site,HGT (m)", "C130,"),
+        ("site,elevation (m),pressure (hPa)", "Sonde,400,"),
+    ],
+)
+def test_a_profile_never_lands_on_the_ground(heading, cell, moving, tmp_path):
+    assert "aloft" in refusal(places, rows(heading, cell, [900, 700, 500], moving), tmp_path)
+
+
+@pytest.mark.parametrize("moving", [0, 1])
+@pytest.mark.parametrize("heading", ["SLP (hPa)", "PBL height (m)", "cloud base altitude (m)"])
+def test_the_heights_of_the_surroundings_lift_no_ship_or_station(heading, moving, tmp_path):
+    assert not places(rows(heading, "", [1000, 700, 500], moving), tmp_path).aloft
+
+
+def test_a_station_whose_gps_wanders_does_not_travel(tmp_path):
+    assert not places(rows("site,altitude (m)", "A,", [100] * 8, 1e-4), tmp_path).aloft

@@ -299,3 +299,59 @@ def test_a_sample_with_one_date_may_run_past_midnight(tmp_path):
     found = periods("date,start,end\n2019-07-02,20:00,08:00\n2019-07-03,08:00,20:00", tmp_path)
     assert edges(found) == ("2019-07-02T20:00:00", "2019-07-03T08:00:00")
     assert edges(found, 1) == ("2019-07-03T08:00:00", "2019-07-03T20:00:00")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time (hour beginning),OC\n43648.916667,1\n43648.958333,1\n43649,1",
+        "date (hour ending),OC\n2019-07-02 23:00,1\n2019-07-03,1\n2019-07-03 01:00,1",
+        "date,HourEnding,OC\n2019-07-02,23,1\n2019-07-02,24,1\n2019-07-03,1,1",
+        "date,hour (start),OC\n2019-07-02,22,1\n2019-07-02,23,1\n2019-07-03,0,1",
+        "Times mark the end of each hour\ntime,OC\n2019-07-02 23:00,1\n"
+        "2019-07-03,1\n2019-07-03 01:00,1",
+    ],
+)
+def test_hourly_means_across_midnight(text, tmp_path):
+    found = periods(text, tmp_path)
+    hours = np.datetime64("2019-07-02T22") + np.arange(4)
+    assert (found.start == hours[:-1]).all()
+    assert (found.end == hours[1:]).all()
+
+
+def test_a_beginning_is_not_taken_for_that_of_an_hour(tmp_path):
+    assert "'beginning'" in refusal(periods, "time (beginning),OC\n2019-07-02 09:00,1", tmp_path)
+
+
+@pytest.mark.parametrize("note", ["Times are not hour-ending", "Zeroed at the end of each hour"])
+def test_a_note_on_something_else_stamps_no_times(note, tmp_path):
+    found = periods(f"{note}\ntime,OC\n2019-07-02 09:00,1", tmp_path)
+    assert found.start == found.end == np.datetime64("2019-07-02T09")
+
+
+def test_a_time_beside_a_date_counts_only_if_it_refines_it(tmp_path):
+    whole_day = [[np.datetime64("2019-07-02")], [np.datetime64("2019-07-03")]]
+    midnight = periods("date,datetime,OC\n2019-07-02,2019-07-02 00:00:00,1", tmp_path)
+    with pytest.warns(UserWarning, match="'timestamp' differs from 'date' on line 2"):
+        exported = periods("date,timestamp,OC\n2019-07-02,2021-02-28 12:00:01,1", tmp_path)
+    assert np.array_equal(midnight[:2], whole_day)
+    assert np.array_equal(exported[:2], whole_day)
+
+
+@pytest.mark.parametrize(
+    ("text", "zone"),
+    [
+        ("date (TT.MM.JJJJ),time (hmm),OC\n02.07.2019,130,1", None),
+        ("date (JJ/MM/AAAA),time (heure locale),OC\n02/07/2019,03:30,1", "UTC+2"),
+        ("time (China time),OC\n2019-07-02 09:30,1", "UTC+8"),
+        ("time (YYYY-MM-DDThh:mm:ss+hh:mm),OC\n2019-07-02T02:30:00+01:00,1", None),
+        ("time (%Y-%m-%d %H:%M%z),OC\n2019-07-02 02:30+0100,1", None),
+    ],
+)
+def test_headings_in_other_words(text, zone, tmp_path):
+    assert periods(text, tmp_path, zone).start == np.datetime64("2019-07-02T01:30")
+
+
+def test_a_column_of_hours_that_is_not_used_is_named(tmp_path):
+    with pytest.warns(UserWarning, match="'HE' is not used"):
+        periods("date,HE,OC\n2019-07-02,1,1", tmp_path)

@@ -124,12 +124,12 @@ def _in_column(chosen: ChosenVariable) -> ChosenVariable:
         if "air_density" not in grid:
             raise InputError(
                 f"The column of {chosen.name} needs air_density, which the run did not write. "
-                "Add it to output.variables."
+                "Add it to output.extra."
             )
         if not has_dry_air(grid):
             warn(
                 f"The run lacks dry_air_per_area, so the column of {chosen.name} counts water "
-                "vapour as air, and is up to 2 % too high. Add that to output.variables."
+                "vapour as air, and is up to 2 % too high. Add that to output.extra."
             )
         depth = chosen.holding(layer_depths(grid))
         depth = depth if "time" in values.dims else depth.mean()

@@ -8,8 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gsoa.base.errors import InputError
+from gsoa.base.version import __version__
 from gsoa.case.schema import Samples
 from gsoa.model.clock import Clock
+from gsoa.storage.folder import SAMPLES_TITLE, RunFolder
+from gsoa.storage.netcdf import read_attributes, releases_of
+from gsoa.storage.sample_files import stored_places
 from gsoa.tables.pieces import pairs_any_year, pieces_within
 from gsoa.tables.table import Measurements
 
@@ -38,29 +42,58 @@ def read_sample_table(
     variables: tuple[list[str], list[str]],
     clock: Clock,
     all_inputs_from_sample: bool,
+    going_on_in: RunFolder | None,
 ) -> SampleTable:
     """Read a table of places, and check that the run reaches its times.
 
     The first list of `variables` is sampled if the table has times, and the second if it has none.
+    A run that an earlier release began in `going_on_in` keeps that release's reading of the table,
+    so that one series never joins two places.
     """
+    key = f"output.samples.{name}"
+    kept = _earlier_reading(going_on_in.samples / f"{name}.nc") if going_on_in else None
+    try:
+        places, any_year, notes = _read_table(settings, clock, all_inputs_from_sample)
+        difference = "reads it otherwise" if kept and not kept.are_sampled_as(places) else ""
+    except InputError as problem:
+        if not (kept and Path(settings.path).is_file()):
+            raise InputError(f"{key}: {problem}") from None
+        difference = f"would refuse it ({problem})"
+    if kept and difference:
+        places, any_year = kept, settings.any_year
+        notes = [
+            "The run goes on at the places and times that an earlier release read in the table. "
+            f"This release {difference}, so check them, and run the case again if they are wrong."
+        ]
+    chosen = variables[0] if places.periods else variables[1]
+    return SampleTable(name, places, chosen, any_year, [f"{key}: {note}" for note in notes])
+
+
+def _read_table(
+    settings: Samples, clock: Clock, all_inputs_from_sample: bool
+) -> tuple["Places", bool, list[str]]:
+    """Read the places, decide whether they are sampled in any year, and gather the warnings."""
     # The readers need pandas, which is slow to import. A run without samples starts without it.
     from gsoa.tables.measurements import read_measurements
     from gsoa.tables.places import PLACE_NAMES, read_places
 
-    key, path = f"output.samples.{name}", Path(settings.path)
-    try:
-        table = read_measurements(path, PLACE_NAMES)
-        places = read_places(table, settings.date_order, settings.time_zone, settings.at_elevation)
-        any_year, notes = settings.any_year, list(places.notes)
-        if places.periods:
-            any_year, notice = pairs_any_year(
-                places.periods, clock.start, clock.end, any_year, all_inputs_from_sample
-            )
-            notes += filter(None, [notice, _rows_outside(table, places, clock, any_year)])
-    except InputError as problem:
-        raise InputError(f"{key}: {problem}") from None
-    chosen = variables[0] if places.periods else variables[1]
-    return SampleTable(name, places, chosen, any_year, [f"{key}: {note}" for note in notes])
+    table = read_measurements(Path(settings.path), PLACE_NAMES)
+    places = read_places(table, settings.date_order, settings.time_zone, settings.at_elevation)
+    any_year, notes = settings.any_year, list(places.notes)
+    if places.periods:
+        any_year, notice = pairs_any_year(
+            places.periods, clock.start, clock.end, any_year, all_inputs_from_sample
+        )
+        notes += filter(None, [notice, _rows_outside(table, places, clock, any_year)])
+    return places, any_year, notes
+
+
+def _earlier_reading(path: Path) -> "Places | None":
+    """Read the places in a file of samples, if an earlier release began it."""
+    attrs = read_attributes(path)
+    if attrs.get("title") != SAMPLES_TITLE or releases_of(attrs)[0] == __version__:
+        return None
+    return stored_places(path)
 
 
 def _rows_outside(table: Measurements, places: "Places", clock: Clock, any_year: bool) -> str:

@@ -62,8 +62,8 @@ class Sampler(ABC):
         """Return what a checkpoint must hold."""
 
     @abstractmethod
-    def restore(self, carried: Mapping[str, Array]) -> None:
-        """Go on from what `carried` returned."""
+    def restore(self, carried: Mapping[str, Array], now: datetime) -> None:
+        """Go on from what `carried` returned at the moment `now`."""
 
     def _take(
         self, rows: Array, state: State, prepared: list[Any], number: int
@@ -168,9 +168,13 @@ class RowSampler(Sampler):
     def carried(self) -> dict[str, Array]:
         return self.sums | {"_any_year": np.array([self.any_year], np.int8)}
 
-    def restore(self, carried: Mapping[str, Array]) -> None:
+    def restore(self, carried: Mapping[str, Array], now: datetime) -> None:
         self.sums = {name: np.array(carried[name]) for name in self.sums}
         self._pair(bool(carried["_any_year"][0]))  # a later end must not change the pairing
+        # Up to release 0.2.0, an instant on the edge between two steps waited for the later one.
+        edge = np.datetime64(now, "s").astype(np.int64)
+        is_waiting = (self.end == edge) & (self.sums["_seconds"][self.row] == 0)
+        self.start[is_waiting], self.end[is_waiting] = edge, edge + 1
 
 
 class SiteSampler(Sampler):
@@ -210,6 +214,6 @@ class SiteSampler(Sampler):
         waiting = {"_waiting": np.stack(self.waiting)} if self.waiting else {}
         return {"_written": np.array([self.written])} | waiting
 
-    def restore(self, carried: Mapping[str, Array]) -> None:
+    def restore(self, carried: Mapping[str, Array], now: datetime) -> None:
         self.written, self.waiting = int(carried["_written"][0]), list(carried.get("_waiting", []))
         files.check_steps(self.path, self.written)

@@ -101,13 +101,13 @@ class OutputWriter:
             **{f"samples{n}": sampler.carried() for n, sampler in enumerate(self.samplers)},
         }
 
-    def restore(self, carried: Mapping[str, dict[str, Array]]) -> None:
+    def restore(self, carried: Mapping[str, dict[str, Array]], now: datetime) -> None:
         self.ledger.current, self.ledger.months = carried["month"], carried["months"]
         self.ledger.columns = carried["columns"]
         self.model.layer_meter.restore(carried["layers"])
         self.field_means.sums = carried["sums"]
         for number, sampler in enumerate(self.samplers):
-            sampler.restore(carried[f"samples{number}"])
+            sampler.restore(carried[f"samples{number}"], now)
         self.field_means.records = {name: list(means) for name, means in carried["records"].items()}
 
     def _period_start(self, now: datetime) -> datetime:

@@ -1,6 +1,6 @@
 """Whether a run had time to fill the air, and whether its burdens are steady."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from gsoa.storage.budgets.amounts import labels_along, row_names, with_groups
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.netcdf import time_bounds
 from gsoa.storage.restart import read_restart
+from gsoa.storage.restart_identity import read_identity
 
 COMMON_YEAR_DAYS = 365
 DAYS_TO_FILL = 28  # three lifetimes of OA, after which the troposphere lacks a twentieth of it
@@ -54,21 +55,25 @@ def days_unfilled(folder: RunFolder) -> float:
     The runs whose restarts it began from count too. Where one is gone, it is taken to have been
     long enough.
     """
-    age = timedelta()
+    case = _case_of(folder)
+    if "spinup_days" not in case.get("time", {}):
+        return 0.0
+    age = timedelta(days=case["time"]["spinup_days"])
+    restart = case.get("initial", {}).get("restart")
     for _ in range(LONGEST_CHAIN):
-        case = _case_of(folder)
-        if "spinup_days" not in case.get("time", {}):
-            break
-        age += timedelta(days=case["time"]["spinup_days"])
-        if "restart" not in case.get("initial", {}):
+        if restart is None:
             return max(DAYS_TO_FILL - age / timedelta(days=1), 0.0)
-        restart = Path(case["initial"]["restart"])
-        folder = RunFolder(restart if restart.is_dir() else restart.parent)
-        try:
-            age += (
-                read_restart(folder.restart, state=False).time - _case_of(folder)["time"]["start"]
-            )
-        except (InputError, KeyError):
+        path = RunFolder(restart).restart if Path(restart).is_dir() else Path(restart)
+        if (earlier := read_identity(path)) is None:
+            break
+        start = datetime.fromisoformat(earlier.settings["time.start"])
+        age += timedelta(days=earlier.settings["time.spinup_days"])
+        age += read_restart(path, state=False).time - start
+        if "initial.restart" not in earlier.settings:
+            restart = None
+        elif places := earlier.entries.get("initial.restart"):
+            restart = list(earlier.files)[places[0]]
+        else:
             break
     return 0.0
 

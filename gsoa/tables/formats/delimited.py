@@ -12,7 +12,7 @@ import pandas as pd
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.base.notices import warn
-from gsoa.base.units import linear_map
+from gsoa.base.units import linear_map, normalised, without_carbon
 from gsoa.tables.headings import folded, split_heading, tidy_remark
 from gsoa.tables.notation import MISSING_WORDS
 from gsoa.tables.table import Column, Measurements, lines_in_words
@@ -59,6 +59,8 @@ def _both(in_heading: str, in_units_row: str) -> str:
     if not in_heading or not in_units_row:
         return in_heading or in_units_row
     if folded(in_heading) == folded(in_units_row) or linear_map(in_heading, in_units_row) == (1, 0):
+        return in_heading
+    if without_carbon(in_heading)[0] == normalised(in_units_row):  # the heading says more
         return in_heading
     return f"{in_heading}, {in_units_row}"
 
@@ -204,7 +206,7 @@ class _Body:
             or re.match(r"#+(\s|$)", cell)
             or (of_figures and re.fullmatch(r"#+[-+]?\d[\d\WTZeE]*", cell))
         }
-        doubtful = {cell for cell in marked - aside if not cell[1].isdigit()}
+        doubtful = {cell for cell in marked - aside if not re.match(r"#\d+( |$)", cell)}
         dropped, kept = (pd.Series(firsts).isin(cells).to_numpy() for cells in (aside, doubtful))
         if dropped.any():
             named = lines_in_words(lines[dropped])

@@ -1,6 +1,7 @@
 """ICARTT 1001, the format of aircraft campaigns. Times are seconds after midnight, in UTC."""
 
 import re
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -8,11 +9,13 @@ import numpy as np
 from gsoa.base.errors import InputError
 from gsoa.tables.formats.ames import TIME_LINE, Ames, read_ames
 from gsoa.tables.headings import SECONDS_IN, TIME_UNITS, split_heading, tidy_remark
+from gsoa.tables.notation import month_number
 from gsoa.tables.table import Column, Measurements
 
 # Such a phrase says where the count begins, and its "hours" are not the unit.
 FROM_MIDNIGHT = re.compile(r"(?i)\b(from|since|after|past) [0:]+ ?(hours?|hrs?|h)\b")
-FROM_A_DATE = re.compile(r"(?i)\b(?:from|since|after)\b.*?\b([12]\d{3})(?:-(\d\d?)-(\d\d?))?\b")
+FROM_A_DATE = re.compile(r"(?i)\b(?:from|since|after)\b(.*\b[12]\d{3}\b.*)")
+NAMED_ZONE = re.compile(r"\b(?:[A-Z]{1,2}[SD]T|LT)\b|(?i:\blocal\b|(?:standard|daylight) time)")
 OTHER_COUNTS = re.compile(
     r"(?i)\b(day of (the )?year|doy|jday|julian|fractional day|hh:?mm(:?ss)?|ms|msec|milli\w+)\b"
 )
@@ -43,9 +46,9 @@ def read_icartt(path: Path, lines: list[str]) -> Measurements:
             end = ames.moments(variables[0], seconds)
     _refuse_other_days(ames, time)
     table.periods = start, end
-    words = re.findall(r"[a-z]+", title.lower())
-    if {"local", "lst", "lt"} & set(words) and not {"utc", "ut", "gmt"} & set(words):
-        table.zone = "local"
+    named = NAMED_ZONE.search(title.replace("_", " "))
+    if named and not {"utc", "ut", "gmt"} & set(re.findall(r"[a-z]+", title.lower())):
+        table.zone = named[0]
     elif offset := re.search(r"(?i)\b(utc|gmt) ?[-+] ?\d[\d:]*", title):
         table.zone = offset[0]
     return table
@@ -75,8 +78,7 @@ def _seconds_per_unit(ames: Ames, title: str) -> int:
     field = _split_title(title)[1].replace("_", " ") if re.search(r",|[)\]]$", title) else ""
     title = title.replace("_", " ")
     origin = FROM_A_DATE.search(title)
-    date = ames.origin.year, ames.origin.month, ames.origin.day
-    from_midnight = not origin or tuple(int(part or 0) for part in origin.groups()) == date
+    from_midnight = not origin or _is_midnight_of(ames.origin, origin[1])
     units = _units_in(field) or _units_in(title)
     is_other_count = OTHER_COUNTS.search(field if units == ["s"] else title)
     if len(units) > 1 or is_other_count or not from_midnight:
@@ -86,6 +88,13 @@ def _seconds_per_unit(ames: Ames, title: str) -> int:
             "must give their unit, as in 'Time_Start, seconds'."
         )
     return SECONDS_IN[units[0]] if units else 1  # ICARTT prescribes seconds
+
+
+def _is_midnight_of(day: datetime, text: str) -> bool:
+    """Whether a text names this day, with its fields in any order, and no later time of it."""
+    numbers = [int(figure) for figure in re.findall(r"\d+", text)]
+    numbers += map(month_number, re.findall(r"[a-zA-Z]{3,}", text))
+    return sorted(filter(None, numbers)) == sorted([day.year, day.month, day.day])
 
 
 def _refuse_other_days(ames: Ames, time: Column) -> None:
