@@ -16,7 +16,7 @@ from gsoa.grid.standard_atmosphere import usual_tropopause
 from gsoa.grid.vertical import REFERENCE_PRESSURE, middles, model_layers, share_below
 from gsoa.storage.coordinates import HYBRID, horizontal_axes
 from gsoa.storage.layer_depths import dry_air_per_area, has_dry_air, layer_depths, pressure_across
-from gsoa.storage.netcdf import Variable, Variables, variable, write_netcdf
+from gsoa.storage.netcdf import Variable, Variables, time_bounds, variable, write_netcdf
 from gsoa.storage.result import as_global
 
 # GEOS-Chem's name for each of these sums of groups, where a mechanism has one of them.
@@ -71,7 +71,7 @@ def export_run(run: Path, out: Path, overwrite: bool, mass_tables: bool = False)
     species, paths = result.budget["species"].to_numpy().tolist(), []
     for number in range(result.fields.sizes["time"]):
         record = result.fields.isel(time=[number])
-        start = record["time_bounds"].to_numpy()[0, 0].item()
+        start = time_bounds(record)[0, 0].item()
         collections = {
             "AerosolMass": _aerosol_mass(record),
             "SpeciesConc": (ratios := _mixing_ratios(record, species)),

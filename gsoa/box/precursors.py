@@ -25,7 +25,7 @@ LIMITS = {
     "enthalpy": ("kJ/mol", (0, 300)),
     "reference_temperature": ("K", (200, 400)),
 }
-# Columns for the reader of the table, which may hold figures too.
+# Columns of remarks, which are ignored even if they hold figures.
 REMARKS = (
     "note", "remark", "comment", "source", "reference", "citation", "doi", "description", "formula",
     "CAS", "CAS number", "SMILES",

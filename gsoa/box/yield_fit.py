@@ -208,7 +208,7 @@ def _points(table: Measurements) -> tuple[Array, Array, Array]:
         kelvin = table.quantity(column, "K", CHAMBER_K)
     else:
         kelvin = np.full(len(loading), REFERENCE_K)
-        if unused := [c.name for c in table.columns if c.name not in table.used]:
+        if unused := [column.name for column in table.unused()]:
             warn(f"No column is T, so all is at 298 K. Unused: {', '.join(unused)}.")
     if noisy.any():
         warn(

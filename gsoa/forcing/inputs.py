@@ -243,8 +243,8 @@ class Inputs:
     def _span(self, moment: datetime) -> tuple[datetime, datetime]:
         """The start and end of the interval that holds a moment.
 
-        Whole even where the run begins or ends within it, so that no mean depends on the cut. Only
-        files that stop with the run shorten it.
+        It is whole even where the run begins or ends within it, so that no mean depends on the cut.
+        Only files that stop with the run shorten it.
         """
         start = moment - (moment - MIDNIGHT) % self.interval
         (first, last), end = self.period, start + self.interval

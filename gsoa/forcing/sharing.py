@@ -26,7 +26,7 @@ class Pool:
 
 
 class Sharing:
-    """The dealings of one case with the pool, for one interval."""
+    """Takes one case's fields of an interval from the pool, and adds those that it lacks."""
 
     def __init__(self, made: Made, origin: Callable[[str], Hashable]) -> None:
         self._made, self._origin = made, origin

@@ -104,7 +104,7 @@ class Plan:
         return name not in self.steady
 
     def origin(self, name: str) -> Hashable:
-        """Describe how a field is come by, as far as that can differ between cases that are kin."""
+        """Describe a field's source, as far as cases with one meteorology can differ in it."""
         if name in self.series:
             return "read", self.series[name].source.entry.scale
         return self.recipes.get(name), self.scales.get(name)

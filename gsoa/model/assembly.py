@@ -31,7 +31,7 @@ from gsoa.model.output.variables import Outputs
 from gsoa.processes.means import Means
 from gsoa.processes.process import Process, Setup
 from gsoa.processes.sequence import sequence
-from gsoa.storage.folder import RunFolder
+from gsoa.storage.folder import RunFolder, restart_file
 from gsoa.storage.identity import Identity
 
 DTYPES = {"double": np.float64, "single": np.float32}
@@ -148,13 +148,13 @@ class Model:
 
     def _read_sample_tables(self) -> list[SampleTable]:
         tables, inputs = [], self.inputs
-        timeless = inputs.all_from_sample()
+        all_from_sample = inputs.all_from_sample()
         for name, settings in sorted((self.case.output.samples or {}).items()):
             with inputs.noting_problems():
                 variables = self.outputs.sampled[name]
                 tables.append(
                     read_sample_table(
-                        name, settings, variables, self.clock, timeless, self.going_on_in
+                        name, settings, variables, self.clock, all_from_sample, self.going_on_in
                     )
                 )
                 self.warnings += tables[-1].warnings
@@ -186,8 +186,7 @@ class Model:
     def initial_restart(self) -> Path | None:
         if self.case.initial.restart is None:
             return None
-        path = Path(self.case.initial.restart)
-        path = path / "restart.nc" if path.is_dir() else path
+        path = restart_file(self.case.initial.restart)
         if not path.is_file():
             raise InputError(f"initial.restart: no such file: {path}. Run that case first.")
         return path

@@ -2,7 +2,7 @@
 
 import shutil
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
 from itertools import groupby
@@ -33,6 +33,22 @@ def _starts_with(path: Path, header: str) -> bool:
         return False
     with path.open(encoding="utf-8", errors="replace") as file:
         return file.read(len(header)) == header
+
+
+def refuse_if_of_another_run(
+    path: Path, attrs: Mapping[str, Any], of_the_budget: Mapping[str, Any], remedy: str
+) -> None:
+    """Refuse a file of a run folder whose attributes contradict those of `budget.nc`."""
+    for key in ("mechanism", "resolution", "levels", "precision", "parameters"):
+        if key in attrs and attrs[key] != of_the_budget.get(key):
+            raise InputError(
+                f"{path} is of another run: it differs from budget.nc in its {key}. {remedy}"
+            )
+
+
+def restart_file(place: str | Path) -> Path:
+    """Find the restart that a case's `initial.restart` means: a file, or a run folder's."""
+    return RunFolder(place).restart if Path(place).is_dir() else Path(place)
 
 
 class FolderBusy(InputError):

@@ -20,7 +20,7 @@ from gsoa.storage.budgets.layout import overview
 from gsoa.storage.budgets.spinup import spin_up_of
 from gsoa.storage.budgets.summary import BoxSummary, Budget
 from gsoa.storage.budgets.summing_up import budget_of, summary_of_box
-from gsoa.storage.folder import RunFolder
+from gsoa.storage.folder import RunFolder, refuse_if_of_another_run
 from gsoa.storage.netcdf import check_version, read_attributes, time_bounds
 from gsoa.storage.study_folder import INDEX
 
@@ -132,12 +132,8 @@ class Result(_Opened):
                 "case again."
             )
         check_version(path, attrs)
-        for key in ("mechanism", "resolution", "levels", "precision", "parameters"):
-            if key in attrs and attrs[key] != self.budget.attrs.get(key):
-                raise InputError(
-                    f"{path} is of another run: it differs from budget.nc in its {key}. Copy the "
-                    "right file back, or run the case again."
-                )
+        remedy = "Copy the right file back, or run the case again."
+        refuse_if_of_another_run(path, attrs, self.budget.attrs, remedy)
 
     def _within_the_run(self, data: xr.Dataset) -> xr.Dataset:
         """Keep the records of the budget's period, and refuse them if they leave a gap in it."""

@@ -15,7 +15,7 @@ from gsoa.base.errors import InputError
 from gsoa.base.notices import warn
 from gsoa.base.system.netcdf_lock import NETCDF_LOCK
 from gsoa.base.text import read_toml
-from gsoa.storage.folder import SAMPLES_TITLE, RunFolder
+from gsoa.storage.folder import SAMPLES_TITLE, RunFolder, refuse_if_of_another_run
 from gsoa.storage.netcdf import (
     EPOCH,
     Variable,
@@ -36,7 +36,6 @@ if TYPE_CHECKING:
 PLACED = "site lat lon"
 MEAN, POINT = "time: mean", "time: point"
 ANY_YEAR = "any_year"  # an attribute: whether rows were sampled by their day and month
-OF_THE_RUN = ("mechanism", "resolution", "levels", "precision", "parameters")
 
 
 def _places(places: "Places") -> Variables:
@@ -185,12 +184,7 @@ def whole_sample_files(folder: RunFolder) -> list[Path]:
         if is_complete and not path.exists():
             warn(f"{path} is missing, so its samples are not used.")
     for path in readable:
-        attrs = read_attributes(path)
-        if differing := [key for key in OF_THE_RUN if key in attrs and attrs[key] != run.get(key)]:
-            raise InputError(
-                f"{path} is of another run: it differs from budget.nc in its {differing[0]}. "
-                f"{remedy}"
-            )
+        refuse_if_of_another_run(path, read_attributes(path), run, remedy)
         if _is_growing(path) and (end - EPOCH).total_seconds() not in _whole_steps(path):
             raise InputError(f"{path} is cut short: it lacks steps of the run. {remedy}")
     return readable

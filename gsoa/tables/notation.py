@@ -24,7 +24,8 @@ DECIMAL_USE = {
     )
     for mark, other in (".,", ",.")
 }
-MONTH_NAMES = (
+# How each month's name begins, in the languages that tables are written in.
+MONTH_PREFIXES = (
     "jan ene gen", "feb fev", "mar mrz mrt maa maer", "apr avr abr", "may mai mag mei",
     "jun juin giu", "jul juil lug", "aug aou ago", "sep set", "oct okt ott out", "nov",
     "dec dez dic",
@@ -47,7 +48,7 @@ class Unreadable(ValueError):
 
 def parse_cells(cells: Array, parse: Callable[[str], object]) -> Array:
     """Parse a column into an array that has a row for each cell. Like cells are parsed once."""
-    import pandas as pd  # it is slow to import, and every run needs this module's MONTH_NAMES
+    import pandas as pd  # it is slow to import, and every run needs this module's MONTH_PREFIXES
 
     indices, texts = pd.factorize(cells)
     results = []
@@ -161,7 +162,7 @@ def month_number(cell: str) -> int:
     text = re.sub(r"\.0*$", "", without_accents(tidy(cell)))
     if re.fullmatch(r"0?[1-9]|1[0-2]", text):
         return int(text)
-    for month, names in enumerate(MONTH_NAMES, 1):
+    for month, names in enumerate(MONTH_PREFIXES, 1):
         if text.isalpha() and text.startswith(tuple(names.split())):
             return month
     return 0

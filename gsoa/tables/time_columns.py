@@ -118,6 +118,8 @@ class TimeReader:
             raise InputError(f"The date order cannot be {order!r}. Choose dmy or mdy.")
         self.table, self.order, self.time_zone = table, order, time_zone
         self.own_clock = own_clock
+        # Choosing among the columns reads some of them, and a long one takes seconds.
+        self._dates_read: dict[tuple[Column, dates.Notation], Dates] = {}
         # A zone that the user gives is that of the local times, if the table has UTC as well.
         self.prefers_utc = not own_clock and zones.parse_zone(time_zone or "") == 0
 
@@ -169,11 +171,14 @@ class TimeReader:
     def dates(self, time: TimeColumn, monthly: bool = False) -> Dates:
         column, heading = self.use(time), time.heading
         notation = dates.Notation(self.order, heading.date_format, heading.clock_format, monthly)
-        with self.table.reading(column):
-            found = dates.read_dates(column.cells, notation)
-        if found.caution:
-            warn(f"{self.table.path}: {found.caution}")
-        return found
+        if (column, notation) not in self._dates_read:
+            with self.table.reading(column):
+                found = self._dates_read[column, notation] = dates.read_dates(
+                    column.cells, notation
+                )
+            if found.caution:
+                warn(f"{self.table.path}: {found.caution}")
+        return self._dates_read[column, notation]
 
     def hours(self, time: TimeColumn) -> tuple[Array, Array]:
         """Read clock times or counts as hours. Returns them with any offsets from UTC, in s."""

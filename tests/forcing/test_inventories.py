@@ -65,7 +65,7 @@ def test_a_region_and_its_complement_make_the_whole(kind, tmp_path):
 
 
 def test_a_box_may_mix_both_ways_to_count_longitude(tmp_path):
-    """From 350 to -170 degrees east is from 10 W to 170 W: 200 degrees of the circle."""
+    """From 350 to -170 degrees east is eastward from 10 W to 170 W: 200 degrees of the circle."""
     entry = saved(gridded(1e-12, FLUX), tmp_path / "e.nc")
     cut = {"cut": {"factor": 0, "box": {"west": 350, "east": -170}}}
     left = inventory(entry, scalings=cut)[0].sum() / inventory(entry)[0].sum()

@@ -84,10 +84,10 @@ def figure_by_column(result: Result, row: str, quantity: str) -> Array:
         monthly.append(
             {name: rows[number] for name, rows in with_groups(months, by_species).items()}
         )
-    return Totals(side_by_side(monthly), days_of(time_bounds(months)))[quantity]
+    return Totals(join_months(monthly), days_of(time_bounds(months)))[quantity]
 
 
-def side_by_side(monthly: list[dict[str, Array]]) -> Amounts:
+def join_months(monthly: list[dict[str, Array]]) -> Amounts:
     """Join the amounts of single months. A way into a layer that a month lacks is zero there.
 
     Any other amount that it lacks is unknown.

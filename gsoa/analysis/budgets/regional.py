@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from gsoa.analysis.budgets.maps import NET_RATES, amounts_within, side_by_side
+from gsoa.analysis.budgets.maps import NET_RATES, amounts_within, join_months
 from gsoa.base.arrays import Array
 from gsoa.base.constants import DAY, KG_PER_TG
 from gsoa.base.errors import InputError
@@ -42,7 +42,7 @@ def regional_amounts(
             f"{result.path} has no maps of its budget, in budgets/ or among its output.variables, "
             "so it gives global budgets only. Run it again with this release."
         )
-    return side_by_side(monthly), [_what_is_lacking(unmapped, monthly)] if unmapped else []
+    return join_months(monthly), [_what_is_lacking(unmapped, monthly)] if unmapped else []
 
 
 def _from_fields(

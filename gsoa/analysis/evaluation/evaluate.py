@@ -21,6 +21,7 @@ from gsoa.base.system.progress import progress_bar
 from gsoa.grid.standard_atmosphere import standard_altitude
 from gsoa.storage.budgets.spinup import days_unfilled, unfilled_text
 from gsoa.storage.folder import RunFolder
+from gsoa.storage.netcdf import time_bounds
 from gsoa.storage.provenance import Provenance
 from gsoa.storage.result import Result, RunLike, as_global, load
 from gsoa.storage.sample_files import ANY_YEAR, whole_sample_files
@@ -131,7 +132,7 @@ def samples_of(result: Result) -> dict[str, xr.Dataset]:
 def pair(result: Result, observations: str | Path, options: TableOptions) -> Pairing:
     """Read a table, and find the run's value for each of its rows."""
     fields, samples, path = result.fields, samples_of(result), Path(observations)
-    bounds = fields["time_bounds"].to_numpy()
+    bounds = time_bounds(fields)
     first, last = bounds[0, 0].item(), bounds[-1, 1].item()
     with progress_bar(path.is_file() and path.stat().st_size > LARGE_TABLE_BYTES) as advance:
         advance(0, f"Reading {path.name}")

@@ -15,6 +15,7 @@ from gsoa.base.notices import warn
 from gsoa.grid.points import columns_holding, layers_holding
 from gsoa.grid.standard_atmosphere import standard_altitude
 from gsoa.storage.layer_depths import layer_depths
+from gsoa.storage.netcdf import time_bounds
 from gsoa.tables.pieces import HOUR, Pieces, RowPeriods
 from gsoa.tables.places import Places
 
@@ -79,7 +80,7 @@ def modelled_values(
                 f"The run's fields have no {lacking[0]}, which {quantity.name} in {quantity.units} "
                 f"needs. Run it again with output.extra = [{listed}]."
             )
-        is_hourly = np.diff(fields["time_bounds"].to_numpy()).max() <= HOUR
+        is_hourly = np.diff(time_bounds(fields)).max() <= HOUR
         pieces = _in_steps(pieces, fields) if is_hourly else pieces.in_long_means()
         lookup = _field_lookup(fields, places, quantity.needs)
         means = _time_means(fields, pieces, wanted, lookup, quantity)
@@ -89,7 +90,7 @@ def modelled_values(
 
 
 def _in_steps(pieces: Pieces, data: xr.Dataset) -> Pieces:
-    return pieces.in_steps(data["time_bounds"].to_numpy()[0, 0])
+    return pieces.in_steps(time_bounds(data)[0, 0])
 
 
 def _matching_samples(data: xr.Dataset, places: Places) -> Array:
@@ -117,7 +118,7 @@ def _time_means(
 
     Returns the rows that the records reach, their means, and the seconds that these cover.
     """
-    bounds = data["time_bounds"].to_numpy()
+    bounds = time_bounds(data)
     row, start, end = (part[wanted[pieces.row]] for part in pieces)
     # The records follow each other, so those that a piece overlaps are a range.
     first_record = np.searchsorted(bounds[:, 1], start, "right")
@@ -214,7 +215,7 @@ def _warn_of_long_means(
     fields: xr.Dataset, periods: RowPeriods | None, rows: Array, quantity: Quantity
 ) -> None:
     assert periods is not None
-    longest = np.diff(fields["time_bounds"].to_numpy()).max()
+    longest = np.diff(time_bounds(fields)).max()
     if longest > HOUR and (2 * (periods.end - periods.start)[rows] < longest).any():
         text = "Samples are shorter than the means of the run"
         if any(attrs["units"] == "cm-3" for attrs in quantity.variables.values()):

@@ -55,7 +55,7 @@ def difference_map(
     """
     where = find_region(region, box)
     chosen, notes = _pair(run, reference, variable, component, period, month)
-    change = difference(*(map_of(variable, level, where) for variable in chosen))
+    change = difference(*(map_of(side, level, where) for side in chosen))
     return change.draw(limits, cmap, signed=True, notes=notes, ax=ax)
 
 
@@ -87,7 +87,7 @@ def compare_maps(
     """
     where = find_region(region, box)
     chosen, notes = _pair(run, reference, variable, component, period, month)
-    new, old = (map_of(variable, level, where) for variable in chosen)
+    new, old = (map_of(side, level, where) for side in chosen)
     return _six_panels(new, old, notes, limits, cmap)
 
 
@@ -112,7 +112,7 @@ def compare_zonal_means(
     """
     where = find_region(region, box)
     chosen, notes = _pair(run, reference, variable, None, period, month)
-    new, old = (section_of(variable, where) for variable in chosen)
+    new, old = (section_of(side, where) for side in chosen)
     return _six_panels(new, old, notes, limits, cmap)
 
 
@@ -127,9 +127,9 @@ def _pair(
     if isinstance(variable, xr.DataArray):
         raise InputError("One array cannot stand for two runs. Give an array in place of each run.")
     chosen, notes = select_each([run, reference], variable, component)
-    for selection, role in zip(chosen, ("run", "reference")):
-        selection.described.setdefault("run", role)
-    return [variable.during(period, month) for variable in chosen], notes
+    for side, role in zip(chosen, ("run", "reference")):
+        side.described.setdefault("run", role)
+    return [side.during(period, month) for side in chosen], notes
 
 
 def _on_one_grid(new: P, old: P) -> tuple[P, P]:

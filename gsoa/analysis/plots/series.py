@@ -27,6 +27,7 @@ from gsoa.analysis.plots.panels import TOP_HPA
 from gsoa.base.errors import InputError
 from gsoa.base.periods import MonthChoice, PeriodChoice
 from gsoa.grid.regions import RegionChoice, find_region
+from gsoa.storage.netcdf import time_bounds
 from gsoa.storage.result import as_global
 
 # Paul Tol's bright scheme, whose thin lines stay distinct in colour blindness.
@@ -64,7 +65,7 @@ def time_series(
     ax, (factor, units) = axes_or_new(ax), SHOWN_UNITS.get(chosen[0].units, (1, chosen[0].units))
     for number, series in enumerate(chosen):
         series = series.holding(factor * series.values.compute())
-        bounds = series.grid["time_bounds"].to_numpy()
+        bounds = time_bounds(series.grid)
         breaks = np.flatnonzero(bounds[1:, 0] != bounds[:-1, 1]) + 1
         times = np.insert(series.values["time"].to_numpy(), breaks, bounds[breaks, 0])
         mean = amount(float(series.mean().values), units)
@@ -75,7 +76,7 @@ def time_series(
             label=f"{plain(series.described['run'])}, mean {mean}",
             **_line(number),
         )
-    date_axis(ax, np.concatenate([series.grid["time_bounds"].to_numpy() for series in chosen]))
+    date_axis(ax, np.concatenate([time_bounds(series.grid) for series in chosen]))
     ax.set_ylabel(label(plain(chosen[0].name), plain(units)))
     title = heading(chosen[0].name, chosen[0].described.get("level"))
     return _finished(ax, title, chosen, notes)

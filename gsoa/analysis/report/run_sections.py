@@ -28,12 +28,10 @@ SMALL = (5.2, 2.8)
 
 def main_variable(run: Run) -> str:
     """The group or species that a report is about."""
-    summary = summarise(run)
-    return (
-        "OA"
-        if isinstance(run, BoxResult)
-        else main_component(summary.groups + summary.untagged_species)
-    )
+    if isinstance(run, BoxResult):
+        return "OA"
+    budget = whole_budget(run)
+    return main_component(budget.groups + budget.untagged_species)
 
 
 def on_one_scale(panels: Mapping[str, Panel], signed: bool | None = None) -> str:

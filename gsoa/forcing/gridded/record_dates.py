@@ -21,7 +21,7 @@ from gsoa.forcing.gridded.path_patterns import Wanted
 from gsoa.grid.files.axes import Layout
 from gsoa.grid.files.dataset import Dataset
 from gsoa.grid.files.store import FileVariable
-from gsoa.tables.notation import MONTH_NAMES
+from gsoa.tables.notation import MONTH_PREFIXES
 
 UNDATED_YEAR = 1
 WRITTEN_DATE = re.compile(r"(\d{4})(?:-?(\d\d)(?:-?(\d\d)(?:[_ T]?(\d\d)(?::(\d\d)[:\d]*)?)?)?)?")
@@ -207,7 +207,7 @@ def _undated(
 
 def _run_through_a_year(labels: list[Any]) -> bool:
     if isinstance(labels[0], str):
-        names = ([str(n), f"{n:02}", *MONTH_NAMES[n - 1].split()] for n in range(1, 13))
+        names = ([str(n), f"{n:02}", *MONTH_PREFIXES[n - 1].split()] for n in range(1, 13))
         return all(
             label.lower().startswith(tuple(spellings)) for label, spellings in zip(labels, names)
         )

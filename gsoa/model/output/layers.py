@@ -52,7 +52,7 @@ def _term_of(process: Process) -> tuple[str, int] | None:
 
 
 class LayerMeter:
-    """A meter of what each process adds to each layer, which weighs the layer after each.
+    """Measures what each process adds to each layer, by weighing the layer after the process.
 
     Its sums are in TRACER_UNIT times kg of air, on (layer, slot, column).
     """
@@ -96,10 +96,10 @@ class LayerMeter:
         # Neighbours that share a term need only one weighing, after the last of them.
         after: list[list[Call]] = [[] for _ in self._terms]
         following = ENTRAINMENT, INSIDE
-        for n, terms in reversed(list(enumerate(self._terms))):
-            if terms and terms != following:
-                after[n].append(self._weigh(tops, *terms, next_side=following[1]))
-                following = terms
+        for n, term_and_side in reversed(list(enumerate(self._terms))):
+            if term_and_side and term_and_side != following:
+                after[n].append(self._weigh(tops, *term_and_side, next_side=following[1]))
+                following = term_and_side
         before = self._weigh(tops, ENTRAINMENT, INSIDE, next_side=following[1])
         burdens = self._scales.inside, self._sums["burden"]
         after[-1].append(_add_burdens(self.setup.tiles, self.setup.species, *burdens))

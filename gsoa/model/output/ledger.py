@@ -12,11 +12,9 @@ from gsoa.base.arrays import Array
 from gsoa.base.constants import TRACER_UNIT
 from gsoa.model.assembly import Model
 from gsoa.processes.process import State
-from gsoa.storage.budgets.terms import ADVECTED, SCAVENGING, TERMS
+from gsoa.storage.budgets.terms import ADVECTED, MEAN_BURDENS, SCAVENGING, TERMS
 from gsoa.storage.budgets.writing import write_budget, write_budget_maps
 from gsoa.storage.folder import WHOLE_COLUMN, RunFolder
-
-STEP_SUMS = ("burden", "burden_troposphere")
 
 
 def burdens(state: State, species: int) -> Array:
@@ -48,7 +46,7 @@ class Ledger:
 
     def open_month(self, state: State) -> None:
         count = self.model.setup.species
-        self.current = {name: np.zeros(count) for name in (*TERMS, *STEP_SUMS)}
+        self.current = {name: np.zeros(count) for name in (*TERMS, *MEAN_BURDENS)}
         self.columns = {"burden_start": burdens(state, count)}
         self.current["burden_start"] = self.columns["burden_start"].sum(axis=1)
         self.current["first"] = np.array([state.clock])
@@ -77,10 +75,10 @@ class Ledger:
         period = model.clock.time(month["first"][0]), model.clock.time(state.clock)
         self.open_month(state)
         for layer, maps in self._maps(columns).items():
-            maps |= {name: maps[name] / steps for name in STEP_SUMS if name in maps}
+            maps |= {name: maps[name] / steps for name in MEAN_BURDENS if name in maps}
             path = folder.budget_maps(layer, period[0])
             write_budget_maps(path, model.mechanism.species, model.cells, period, maps, attrs)
-        month |= {name: month[name] / steps for name in STEP_SUMS}
+        month |= {name: month[name] / steps for name in MEAN_BURDENS}
         month |= {"burden_end": self.current["burden_start"], "last": self.current["first"]}
         closed = len(self.months.get("last", ()))
         for name, values in month.items():

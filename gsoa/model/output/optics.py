@@ -3,7 +3,7 @@
 import numpy as np
 
 from gsoa.base.arrays import Array
-from gsoa.base.constants import UG_PER_KG, WATER_DENSITY
+from gsoa.base.constants import STANDARD_PRESSURE, UG_PER_KG, WATER_DENSITY
 from gsoa.mechanisms.mechanism import Mechanism
 from gsoa.processes.process import Diagnostic, Fields
 
@@ -19,7 +19,7 @@ HUMIDITY = (0.0, 0.5, 0.7, 0.8, 0.9)  # values are held above the last
 EFFICIENCY = (0.603, 0.609, 0.620, 0.635, 0.686)
 RADIUS = 1e-6 * np.array((0.1008, 0.1040, 0.1081, 0.1127, 0.1248))  # m, effective
 DENSITY = 1300.0  # kg m-3
-FILTER_HUMIDITY, FILTER_K, FILTER_PA = 0.35, 298.0, 101325.0
+FILTER_HUMIDITY, FILTER_K, FILTER_PA = 0.35, 298.0, STANDARD_PRESSURE
 
 
 def extinction(humidity: Array | float) -> Array:
@@ -46,7 +46,7 @@ def dry_and_growing(mechanism: Mechanism) -> Array:
 
 
 def weights(name: str, weather: Fields) -> Array:
-    """The worth of 1 µg m-3 of hydrophobic and of hydrophilic OA, on (2, level, column)."""
+    """The quantity `name` per µg m-3 of hydrophobic and hydrophilic OA, on (2, level, column)."""
     if name == "OA_PM25":
         compression = FILTER_PA / weather["pressure"] * weather["T"] / FILTER_K
         return np.array([compression, compression * mass_growth(FILTER_HUMIDITY)])

@@ -128,7 +128,7 @@ class Oxidation(Process):
 
 
 @inlined
-def _own(w: OxidationScratch, thread: int) -> OxidationScratch:
+def _of_thread(w: OxidationScratch, thread: int) -> OxidationScratch:
     return OxidationScratch(
         w[0][thread], w[1][thread], w[2][thread], w[3][thread], w[4][thread], w[5][thread],
         w[6][thread], w[7][thread],
@@ -147,7 +147,7 @@ def _oxidise(
     radical: Array,
 ) -> None:
     q, air, first = tile_of(task, tiles)
-    work = _own(scratch, task.thread)
+    work = _of_thread(scratch, task.thread)
     now, ro2_now = task.step % len(oxidants.cycles), task.step % len(fates.no_cycle)
     no_cycle = cells(fates.no_cycle, ro2_now, first)
     ho2_cycle = cells(fates.ho2_cycle, ro2_now, first)

@@ -89,7 +89,7 @@ class Partitioning(Process):
 
 
 @inlined
-def _own(w: PartitioningScratch, thread: int) -> PartitioningScratch:
+def _of_thread(w: PartitioningScratch, thread: int) -> PartitioningScratch:
     return PartitioningScratch(
         w[0][thread], w[1][thread], w[2][thread], w[3][thread], w[4][thread], w[5][thread],
         w[6][thread], w[7][thread], w[8][thread], w[9][thread],
@@ -107,7 +107,7 @@ def _partition(
     lost: Array,
 ) -> None:
     q, air, first = tile_of(task, tiles)
-    work, nothing = _own(scratch, task.thread), splat(q, 0.0)
+    work, nothing = _of_thread(scratch, task.thread), splat(q, 0.0)
     for n in range(len(gained)):
         set_row(work.gained, n, nothing)
         set_row(work.lost, n, nothing)

@@ -127,7 +127,7 @@ class Line(NamedTuple):
 
 
 @inlined
-def _own(w: Workspace, thread: int) -> Workspace:
+def _of_thread(w: Workspace, thread: int) -> Workspace:
     return Workspace(
         w[0][thread], w[1][thread], w[2][thread], w[3][thread], w[4][thread], w[5][thread]
     )
@@ -147,7 +147,7 @@ def _advect_level(
     workspace: Workspace,
 ) -> None:
     """Make both horizontal sweeps of one level, so that the second finds it in the cache."""
-    (levels, rows, lons), level, work = air.shape, task.number, _own(workspace, task.thread)
+    (levels, rows, lons), level, work = air.shape, task.number, _of_thread(workspace, task.thread)
     share, ring = steps / cycles[level], lons * levels
     for sweep in range(2 * cycles[level]):
         # Alternating the order cancels the leading error of the splitting.

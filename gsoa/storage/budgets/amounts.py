@@ -8,6 +8,7 @@ import xarray as xr
 from gsoa.base.arrays import Array
 from gsoa.storage.budgets.terms import (
     BURDENS,
+    MEAN_BURDENS,
     TERMS,
     Terms,
     net_production,
@@ -20,7 +21,6 @@ from gsoa.storage.budgets.terms import (
 # (all gross gains). What is not known is absent or NaN.
 Amounts = Mapping[str, Array]
 
-MEAN_BURDENS = ("burden", "burden_troposphere")
 # The figures that are no amount themselves, and the amounts that they follow from.
 MADE_FROM = {
     "net_source": ("emission", "net_production"),

@@ -1,7 +1,6 @@
 """Whether a run had time to fill the air, and whether its burdens are steady."""
 
 from datetime import datetime, timedelta
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from gsoa.base.periods import days_of
 from gsoa.base.text import read_toml
 from gsoa.mechanisms.tags import TAG_MARK
 from gsoa.storage.budgets.amounts import labels_along, row_names, with_groups
-from gsoa.storage.folder import RunFolder
+from gsoa.storage.folder import RunFolder, restart_file
 from gsoa.storage.netcdf import time_bounds
 from gsoa.storage.restart import read_restart
 from gsoa.storage.restart_identity import read_identity
@@ -63,7 +62,7 @@ def days_unfilled(folder: RunFolder) -> float:
     for _ in range(LONGEST_CHAIN):
         if restart is None:
             return max(DAYS_TO_FILL - age / timedelta(days=1), 0.0)
-        path = RunFolder(restart).restart if Path(restart).is_dir() else Path(restart)
+        path = restart_file(restart)
         if (earlier := read_identity(path)) is None:
             break
         start = datetime.fromisoformat(earlier.settings["time.start"])

@@ -27,6 +27,7 @@ BURDENS = {
     "burden_start": "burden at the start",
     "burden_end": "burden at the end",
 }
+MEAN_BURDENS = ("burden", "burden_troposphere")
 LAYERS = ("boundary_layer", "troposphere")
 SCAVENGING = ("convective_scavenging", "large_scale_scavenging")
 DEPOSITION = (*SCAVENGING, "dry_deposition")
