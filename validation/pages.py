@@ -7,7 +7,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from gsoa.base.printed_tables import number_text
+from gsoa.base.printing.printed_tables import number_text
 
 DOCS = Path(__file__).parent.parent / "docs"
 

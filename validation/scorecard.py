@@ -19,7 +19,7 @@ from scorecard_runs import FITTED, FLIGHTS, OXIDANTS, pairs
 from targets import SOAS_HOURS, bias, scores, soas_ratio, winter_bias
 
 from gsoa import plots
-from gsoa.analysis.plots.drawing import PALETTE, tidy
+from gsoa.analysis.plots.parts.drawing import PALETTE, tidy
 from runs import figure, main
 
 PAGE = "validation.md"

@@ -21,7 +21,7 @@ import gsoa
 from gsoa.analysis.plots.figures import save_attribution, save_constraint
 from gsoa.analysis.uncertainty.members import Members, open_members
 from gsoa.analysis.uncertainty.printed_results import PERCENTILES, constraint_tables, skill_text
-from gsoa.base.printed_tables import Table
+from gsoa.base.printing.printed_tables import Table
 from gsoa.base.system.files import size_text
 from gsoa.storage.study_folder import read_index
 

@@ -1,6 +1,6 @@
 """How runs differ, besides in their results."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from gsoa.analysis.named_runs import Runs
@@ -20,6 +20,7 @@ MOST_NAMED = 4
 CIRCUMSTANCES = ("period", "grid", "initial_state", "release")
 
 Summaries = Mapping[str, Budget | BoxSummary]
+Wording = Callable[[Change, Changes], str]  # puts one of the changes between two runs into words
 
 
 def circumstances(runs: Mapping[str, Run], summaries: Summaries) -> dict[str, list[str]]:
@@ -62,7 +63,17 @@ def warn_if_unlike(runs: Mapping[str, Run], summaries: Summaries | None = None) 
     return found
 
 
-def differences(runs: Runs[Run]) -> list[str]:
+def change_text(change: Change, _: Changes | None = None) -> str:
+    if change.is_of_a_document:
+        return f"another {change.subject}"
+    if change.after == UNSET:
+        return f"{change.key} is unset (the reference has {change.before})"
+    if change.before == UNSET:
+        return f"{change.key} = {change.after}"
+    return f"{change.key} = {change.after} (not {change.before})"
+
+
+def differences(runs: Runs[Run], wording: Wording = change_text) -> list[str]:
     """List, for each run, the settings and input files in which it differs from the reference."""
     reference = runs[runs.reference]
     base = read_identity(RunFolder(reference.path).restart)
@@ -73,7 +84,7 @@ def differences(runs: Runs[Run]) -> list[str]:
         elif not isinstance(run, Result):
             texts.append(_between_boxes(reference, run))
         elif base and (identity := read_identity(RunFolder(run.path).restart)):
-            texts.append("; ".join(_between_identities(base, identity)) or "nothing")
+            texts.append("; ".join(_between_identities(base, identity, wording)) or "nothing")
         else:
             texts.append("not known without both runs' restart.nc")
     return texts
@@ -97,23 +108,13 @@ def _releases_text(releases: list[str]) -> str:
     return f"gsoa {' then '.join(releases)}"
 
 
-def _change_text(change: Change) -> str:
-    if change.is_of_a_document:
-        return f"another {change.subject}"
-    if change.after == UNSET:
-        return f"{change.key} is unset (the reference has {change.before})"
-    if change.before == UNSET:
-        return f"{change.key} = {change.after}"
-    return f"{change.key} = {change.after} (not {change.before})"
-
-
 def _between_boxes(reference: Run, run: Run) -> str:
     """Compare the cases as they were run, since a box has no restart."""
     if not all(RunFolder(box.path).case.is_file() for box in (reference, run)):
         return "not known without both runs' case.toml"
     before, after = _settings_of_box(reference), _settings_of_box(run)
     changes = [Change(key, before.get(key, UNSET), after.get(key, UNSET)) for key in after | before]
-    texts = [_change_text(change) for change in changes if change.before != change.after]
+    texts = [change_text(change) for change in changes if change.before != change.after]
     return "; ".join(texts) or "no setting"
 
 
@@ -123,11 +124,11 @@ def _settings_of_box(run: Run) -> dict[str, Any]:
     return {key: value for key, value in settings.items() if value != {}}
 
 
-def _between_identities(base: Identity, other: Identity) -> list[str]:
+def _between_identities(base: Identity, other: Identity, wording: Wording) -> list[str]:
     changes, found = Changes(base, other), []
     if other.releases != base.releases:
         found.append(_releases_text(other.releases))
-    found += map(_change_text, changes.settings)
+    found += [wording(change, changes) for change in changes.settings]
     # Runs of other periods read other files of one archive, which is no difference.
     if all(base.settings[key] == other.settings[key] for key in ("time.start", "time.spinup_days")):
         files = [

@@ -56,6 +56,11 @@ def open_runs(runs: RunsChoice, opener: Callable[[RunLike], Opened]) -> Runs[Ope
     return Runs(dict(zip(labels, opened)), (references or labels)[0])
 
 
+def is_one_run(choice: RunsChoice, runs: Runs[Run]) -> bool:
+    """Whether a single run was given by itself, and so needs no name to tell it from others."""
+    return isinstance(choice, str | PathLike) and len(runs) == 1
+
+
 def distinct_labels(names: Sequence[str], folders: Sequence[Path]) -> list[str]:
     """Tell runs of one name apart by the folder above, or else by their whole path."""
     labels: list[str] = []

@@ -5,8 +5,9 @@ Records are given by their bounds, on (record, 2). A record belongs to the month
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from typing import Any, Self
 
 import numpy as np
@@ -14,22 +15,24 @@ import numpy as np
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 
-PeriodChoice = str | int
+PeriodChoice = str | int | date
 MonthChoice = int | Sequence[int] | Array
 
 SEASONS = {"DJF": (12, 1, 2), "MAM": (3, 4, 5), "JJA": (6, 7, 8), "SON": (9, 10, 11)}
 GROUPINGS = ("year", "season", "month")
 MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-YEAR_OR_MONTH = re.compile(r"[0-9]{4}(-(0[1-9]|1[0-2]))?")
+ALL_MONTHS = range(1, 13)
+INITIALS = "".join(name[0] for name in MONTH_NAMES)
+YEAR_MONTH_OR_DAY = re.compile(r"[0-9]{4}(-[0-9]{2}){0,2}")
 
 
 @dataclass(frozen=True)
 class Period:
-    """A span of months, or a season of every year. With neither, it is the whole run."""
+    """A span of months or days, or a season of every year. With neither, it is the whole run."""
 
     text: str = ""  # as the user wrote it
-    span: tuple[np.datetime64, np.datetime64] | None = None  # its first month, and the one after
-    season: str | None = None
+    span: tuple[np.datetime64, np.datetime64] | None = None  # its first day, and the one after
+    season: str | None = None  # the initials of months that follow each other
     only_months: tuple[int, ...] = ()  # of the year, from 1; each must be among the records
 
     @classmethod
@@ -38,7 +41,7 @@ class Period:
         only_months = () if month is None else _parse_months(month)
         if period is None:
             return cls(only_months=only_months)
-        if (season := str(period).strip().upper()) in SEASONS:
+        if _months_of(season := str(period).strip().upper()):
             return cls(str(period), season=season, only_months=only_months)
         return cls(str(period), _parse_span(period), only_months=only_months)
 
@@ -49,53 +52,85 @@ class Period:
     def is_whole_run(self) -> bool:
         return not (self.text or self.only_months)
 
+    @property
+    def is_of_whole_months(self) -> bool:
+        return self.span is None or _are_on(np.array(self.span), "M")
+
+    @property
+    def months_text(self) -> str | None:
+        """Name the months that it takes from each year, unless it takes them all."""
+        if self.only_months:
+            return ", ".join(MONTH_NAMES[number - 1] for number in dict.fromkeys(self.only_months))
+        return self.season
+
+    def holds(self, moments: Array) -> Array:
+        """Mark the moments that lie in the period."""
+        return self._spans(moments) & np.isin(
+            month_numbers(moments), self.only_months or ALL_MONTHS
+        )
+
+    def _spans(self, moments: Array) -> Array:
+        if self.span:
+            return (moments >= self.span[0]) & (moments < self.span[1])
+        return np.isin(month_numbers(moments), _months_of(self.season or INITIALS))
+
     def mask(self, bounds: Array) -> Array:
-        """Mark the records that lie in the period, and refuse a period that holds none."""
-        months = _first_months(bounds)
-        chosen = np.ones(len(months), bool)
-        if self.season:
-            chosen = seasons_of(months) == self.season
-        elif self.span:
-            chosen = (months >= self.span[0]) & (months < self.span[1])
-        if not chosen.any():
+        """Mark the records that lie in the period. It must hold some, and cut none in two."""
+        if any(((bounds[:, 0] < end) & (end < bounds[:, 1])).any() for end in self.span or ()):
+            raise InputError(
+                f"The period {self} is a part of a month, and these results are monthly. Choose "
+                'whole months. Fields have days if a run has output.frequency = "daily", and a '
+                "sampled site has every step; budgets are always monthly."
+            )
+        if not (chosen := self._spans(bounds[:, 0])).any():
             raise InputError(
                 f"The period {self} lies outside the run, which covers "
                 f"{span_text(bounds.min(), bounds.max(), 'm')}. Choose another."
             )
-        if not self.only_months:
-            return chosen
-        if lacking := set(self.only_months) - set(month_numbers(months[chosen]).tolist()):
+        if lacking := set(self.only_months) - set(month_numbers(bounds[chosen, 0]).tolist()):
             raise InputError(
                 f"There is no month {min(lacking)} in {describe_period(bounds[chosen])}. "
                 "Choose among its months."
             )
-        return chosen & np.isin(month_numbers(months), self.only_months)
+        return self.holds(bounds[:, 0])
 
     def is_filled_by(self, bounds: Array) -> bool:
         """Whether its monthly records hold all of it. A season's months must come equally often."""
+        if self.only_months:
+            return _are_on(bounds, "M")
         if self.span:
             return (bounds[0, 0], bounds[-1, 1]) == self.span
         if self.season:
-            return len(bounds) % len(SEASONS[self.season]) == 0 and _are_on(bounds, "M")
+            return len(bounds) % len(self.season) == 0 and _are_on(bounds, "M")
         return True
+
+
+def _months_of(initials: str) -> tuple[int, ...]:
+    """The months that two or more initials stand for, which is never in doubt. Or else none."""
+    first = (2 * INITIALS).find(initials)
+    if first < 0 or not 2 <= len(initials) <= len(INITIALS):
+        return ()
+    return tuple((first + n) % 12 + 1 for n in range(len(initials)))
 
 
 def _parse_span(period: PeriodChoice) -> tuple[np.datetime64, np.datetime64]:
     ends = [part.strip() for part in str(period).split("/")]
-    if len(ends) <= 2 and all(YEAR_OR_MONTH.fullmatch(end) for end in ends):
-        first = np.datetime64(ends[0], "M")
-        after_last = (np.datetime64(ends[-1]) + 1).astype("datetime64[M]")
-        if first < after_last:
-            return first, after_last
+    if len(ends) <= 2 and all(YEAR_MONTH_OR_DAY.fullmatch(end) for end in ends):
+        with suppress(ValueError):  # the calendar has no such month or day
+            first = np.datetime64(ends[0], "D")
+            after_last = (np.datetime64(ends[-1]) + 1).astype("datetime64[D]")
+            if first < after_last:
+                return first, after_last
     raise InputError(
-        f"{period!r} is no period. Write a year (2000), a month (2000-06), a range from the "
-        f"earlier to the later (2000-06/2000-08), or a season ({', '.join(SEASONS)})."
+        f"{period!r} is no period. Write a year (2000), a month (2000-06), a day (2000-06-21), a "
+        "range from the earlier to the later (2000-06/2000-08), or the initials of months that "
+        "follow each other (JJA, JJAS, NDJF)."
     )
 
 
 def _parse_months(month: MonthChoice) -> tuple[int, ...]:
     numbers = np.ravel(month)
-    if not (numbers.size and numbers.dtype.kind in "iuf" and np.isin(numbers, range(1, 13)).all()):
+    if not (numbers.size and numbers.dtype.kind in "iuf" and np.isin(numbers, ALL_MONTHS).all()):
         raise InputError(
             f'{month!r} is no month. Give numbers from 1 to 12, or a season as period="JJA".'
         )
@@ -119,7 +154,7 @@ def years_of(start: datetime, end: datetime) -> range:
 def seasons_of(moments: Array) -> Array:
     """The name of the season that holds each moment."""
     season_of_month = {month: season for season, months in SEASONS.items() for month in months}
-    return np.array([season_of_month[month] for month in range(1, 13)])[month_numbers(moments) - 1]
+    return np.array([season_of_month[month] for month in ALL_MONTHS])[month_numbers(moments) - 1]
 
 
 def period_groups(bounds: Array, by: str) -> dict[str, Array]:

@@ -15,7 +15,7 @@ from gsoa.base.arrays import Array
 from gsoa.base.constants import GAS_CONSTANT
 from gsoa.base.errors import InputError, suggest
 from gsoa.base.notices import warn
-from gsoa.base.printed_tables import Table
+from gsoa.base.printing.printed_tables import Table
 from gsoa.base.settings import merged
 from gsoa.box.forcing import QUANTITIES
 from gsoa.mechanisms.file_schema import Pathways

@@ -1,10 +1,11 @@
 """How a catalog, or a case, describes an input."""
 
 from functools import partial
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from gsoa.base.periods import Period
 from gsoa.base.settings import Integer, Names, Number, OneOrMany, Settings
 from gsoa.grid.boxes import checked_bounds
 
@@ -103,6 +104,17 @@ class ScalingBox(Settings):
         return self
 
 
+def _whole_months(period: str | int) -> str | int:
+    if not Period.parse(period).is_of_whole_months:
+        raise ValueError(f"a scaling acts on whole months, so {period} must be widened to those")
+    return period
+
+
+def _joined_names(region: Any) -> Any:
+    is_list = isinstance(region, list | tuple) and all(isinstance(name, str) for name in region)
+    return ",".join(region) if is_list else region
+
+
 class Scaling(Cycles):
     """Factors on the inventories that match, within a region and some months."""
 
@@ -110,6 +122,8 @@ class Scaling(Cycles):
     compounds: Annotated[Names, SOME] | None = None
     sources: Annotated[Names, SOME] | None = None
     months: Annotated[list[Annotated[Integer, Field(ge=1, le=12)]], SOME, OneOrMany] | None = None
+    period: Annotated[str | Integer, AfterValidator(_whole_months)] | None = None
+    region: Annotated[str, BeforeValidator(_joined_names)] | None = None
     box: ScalingBox | None = None
     mask: Entry | None = None
     outside: bool = False
@@ -122,10 +136,11 @@ class Scaling(Cycles):
 
     @model_validator(mode="after")
     def _has_one_region(self) -> Self:
-        if self.box and self.mask:
-            raise ValueError("give a box or a mask, not both")
-        if self.outside and not (self.box or self.mask):
-            raise ValueError("`outside` needs a box or a mask; add one")
+        given = [key for key in ("region", "box", "mask") if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise ValueError(f"give a {given[0]} or a {given[1]}, not both")
+        if self.outside and not given:
+            raise ValueError("`outside` needs a region, a box or a mask; add one")
         if self.mask and not self.mask.path:
             raise ValueError("the mask needs a `path`; add one")
         return self

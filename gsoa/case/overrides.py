@@ -9,6 +9,7 @@ from typing import Any
 from gsoa.base.errors import InputError
 from gsoa.base.settings import flattened, merged
 from gsoa.case.paths import anchor_entries, anchor_key, name_or_path
+from gsoa.grid.regions import names_a_file
 
 
 def anchored(document: Mapping[str, Any], folder: Path) -> dict[str, Any]:
@@ -19,6 +20,9 @@ def anchored(document: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     for key in ("emissions", "scalings", "inputs"):
         if key in result:
             result[key] = anchor_entries(result[key], folder)
+    if isinstance(scalings := result.get("scalings"), dict):
+        for scaling in scalings.values():
+            _anchor_region(scaling, folder)
     anchor_key(result.get("initial"), "restart", folder)
     for key in ("table", "precursors"):
         anchor_key(result.get("box"), key, folder)
@@ -33,6 +37,12 @@ def anchored(document: Mapping[str, Any], folder: Path) -> dict[str, Any]:
         choices = given if isinstance(given, list | tuple) else [given]
         inputs["catalog"] = [_anchored_choice(choice, folder) for choice in choices]
     return result
+
+
+def _anchor_region(scaling: Any, folder: Path) -> None:
+    region = scaling.get("region") if isinstance(scaling, dict) else None
+    if isinstance(region, Path) or (isinstance(region, str) and names_a_file(region, folder)):
+        anchor_key(scaling, "region", folder)
 
 
 def _anchored_choice(choice: Any, folder: Path) -> Any:

@@ -5,7 +5,7 @@ import warnings
 
 from gsoa.base.errors import EXPECTED_ERRORS, InputError
 from gsoa.base.notices import WARNING
-from gsoa.base.printed_tables import printable
+from gsoa.base.printing.printed_tables import printable
 from gsoa.cli import cases, ensembles, papers, results
 from gsoa.cli.app import app
 

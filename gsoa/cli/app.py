@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from gsoa.base.errors import InputError
-from gsoa.base.printed_tables import Table
+from gsoa.base.printing.printed_tables import Table
 from gsoa.base.version import __version__
 
 app = typer.Typer(
@@ -70,6 +70,40 @@ DateOrder = Annotated[
     str | None, flag("--date-order", "dmy or mdy, for dates like 01/02/2005.", "ORDER")
 ]
 AtElevation = Annotated[bool, flag("--at-elevation", "Take the model at each station's elevation.")]
+Units = Annotated[
+    str | None, flag("--units", "Where the table states none, such as ug/m3.", "UNITS")
+]
+Exclude = Annotated[
+    list[str] | None, flag("--exclude", "Leave out a site; may be repeated.", "SITE")
+]
+Measured = Annotated[
+    str | None, flag("--quantity", "Such as BENZ or OH; OC or OA unless given.", "NAME")
+]
+ColumnName = Annotated[
+    str | None, flag("--column", "The table's column, if it has another name.", "NAME")
+]
+TimeZone = Annotated[
+    str | None, flag("--time-zone", "Of the table: UTC+8, Asia/Shanghai or solar.", "ZONE")
+]
+Region = Annotated[
+    str | None,
+    flag(
+        "--region",
+        "A name such as amazon, a country or its ISO code, or several joined by commas; or a "
+        "GeoJSON file or a netCDF mask.",
+        "REGION",
+    ),
+]
+Box = Annotated[
+    tuple[float, float, float, float] | None, flag("--box", "A region, in degrees.", "S N W E")
+]
+Site = Annotated[
+    str | None, flag("--site", "The cell of a sampled site, or of a place.", "NAME|LAT,LON")
+]
+Layer = Annotated[str | None, flag("--layer", "boundary_layer or troposphere.", "LAYER")]
+Period = Annotated[
+    str | None, flag("--period", "Such as 2000, 2000-06, 2000-06/2000-08, JJA or NDJF.", "PERIOD")
+]
 
 
 def overrides(assignments: list[str] | None) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import typer
 
 import gsoa
 from gsoa.base.errors import InputError, suggest
-from gsoa.base.printed_tables import Table, printable
+from gsoa.base.printing.printed_tables import Table, printable
 from gsoa.cli.app import (
     Assignments,
     CaseFile,

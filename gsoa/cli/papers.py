@@ -65,7 +65,7 @@ def griffin(
 ) -> None:
     """Estimate biogenic SOA without transport (Griffin et al. 1999)."""
     from gsoa.analysis.griffin import DIFFUSIVITIES, PEAK_OVER_MEAN_OH
-    from gsoa.base.printed_tables import Table
+    from gsoa.base.printing.printed_tables import Table
 
     estimate = gsoa.griffin_estimate(
         case,

@@ -4,31 +4,31 @@ from pathlib import Path
 from typing import Annotated
 
 import gsoa
-from gsoa.base.printed_tables import printable
+from gsoa.base.printing.printed_tables import printable
 from gsoa.cli.app import (
     AnyYear,
     AtElevation,
+    Box,
+    ColumnName,
     DateOrder,
+    Exclude,
     Format,
+    Layer,
+    Measured,
     OutputFormat,
     Overwrite,
+    Period,
+    Region,
     Run,
+    Site,
+    TimeZone,
+    Units,
     argument,
     flag,
     save_figure,
     show,
 )
 
-Region = Annotated[
-    str | None, flag("--region", "A name such as amazon, or a mask.", "NAME_OR_MASK.nc")
-]
-Box = Annotated[
-    tuple[float, float, float, float] | None, flag("--box", "A region, in degrees.", "S N W E")
-]
-Layer = Annotated[str | None, flag("--layer", "boundary_layer or troposphere.", "LAYER")]
-Period = Annotated[
-    str | None, flag("--period", "Such as 2000, 2000-06, 2000-06/2000-08 or JJA.", "PERIOD")
-]
 By = Annotated[
     str | None, flag("--by", "A budget for each year, season or month.", "year|season|month")
 ]
@@ -39,22 +39,33 @@ def budget(
     layout: Format = OutputFormat.table,
     region: Region = None,
     box: Box = None,
+    site: Site = None,
     layer: Layer = None,
     period: Period = None,
     by: By = None,
+    species: Annotated[
+        bool | None,
+        flag(
+            "--species/--no-species",
+            "Add each species, emission and pathway; not in LaTeX unless asked.",
+        ),
+    ] = None,
 ) -> None:
     """Print the sources, sinks, burdens and lifetimes of a run, or of a part of it."""
     from gsoa.analysis.budgets.choice import BudgetChoice
+    from gsoa.analysis.selection import Selection
     from gsoa.base.notices import warn
     from gsoa.storage.budgets.layout import details, long_form, overview
     from gsoa.storage.budgets.summary import Budget
 
-    choice = BudgetChoice.parse(region=region, box=box, layer=layer, period=period, by=by)
-    summary = choice.summary(gsoa.open_run(run))
+    selection = Selection.parse(period=period, region=region, box=box, site=site)
+    summary = BudgetChoice(selection, layer, by).summary(gsoa.open_run(run))
     if layout == OutputFormat.csv and isinstance(summary, Budget):  # the other layouts have notes
-        for text in summary.missing:
+        for text in (*summary.missing, *summary.cautions):
             warn(text)
-    tables = [*overview(summary), *details(summary)]
+    tables = overview(summary)
+    if species or (species is None and layout != OutputFormat.latex):
+        tables += details(summary)
     show(layout, tables, long_form(summary), summary.as_document())
 
 
@@ -69,17 +80,26 @@ def compare(
     ] = None,
     region: Region = None,
     box: Box = None,
+    site: Site = None,
     layer: Layer = None,
     period: Period = None,
     by: By = None,
 ) -> None:
     """Set budgets side by side, with their changes from the reference."""
     from gsoa.analysis.budgets.compare import only_groups
-    from gsoa.analysis.budgets.comparison_tables import as_document, as_tables, long_form
+    from gsoa.analysis.budgets.comparison_tables import (
+        as_document,
+        as_tables,
+        long_form,
+        paper_table,
+    )
 
-    whole = gsoa.compare(runs, reference, region=region, box=box, layer=layer, period=period, by=by)
+    whole = gsoa.compare(
+        runs, reference, region=region, box=box, site=site, layer=layer, period=period, by=by
+    )
     comparison = only_groups(whole, groups)
-    show(layout, as_tables(comparison), long_form(comparison), as_document(comparison))
+    tables = [paper_table(comparison)] if layout == OutputFormat.latex else as_tables(comparison)
+    show(layout, tables, long_form(comparison), as_document(comparison))
 
 
 def report(
@@ -103,24 +123,14 @@ def evaluate(
     ] = None,
     any_year: AnyYear = False,
     date_order: DateOrder = None,
-    units: Annotated[
-        str | None, flag("--units", "Where the table states none, such as ug/m3.", "UNITS")
-    ] = None,
-    exclude: Annotated[
-        list[str] | None, flag("--exclude", "Leave out a site; may be repeated.", "SITE")
-    ] = None,
-    quantity: Annotated[
-        str | None, flag("--quantity", "Such as BENZ or OH; OC or OA unless given.", "NAME")
-    ] = None,
-    column: Annotated[
-        str | None, flag("--column", "The table's column, if it has another name.", "NAME")
-    ] = None,
+    units: Units = None,
+    exclude: Exclude = None,
+    quantity: Measured = None,
+    column: ColumnName = None,
     standard_volume: Annotated[
         bool, flag("--standard-volume", "The masses are per m3 at 273.15 K and 1 atm.")
     ] = False,
-    time_zone: Annotated[
-        str | None, flag("--time-zone", "Of the table: UTC+8, Asia/Shanghai or solar.", "ZONE")
-    ] = None,
+    time_zone: TimeZone = None,
     at_elevation: AtElevation = False,
 ) -> None:
     """Compare a run with observations, at stations or aloft."""

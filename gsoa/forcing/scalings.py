@@ -7,6 +7,8 @@ import numpy as np
 
 from gsoa.base.arrays import Array
 from gsoa.base.compounds import LUMP_OF
+from gsoa.base.errors import InputError
+from gsoa.base.periods import Period
 from gsoa.case.entries import Scaling
 from gsoa.forcing.gridded.opened_entry import Source
 from gsoa.forcing.gridded.opening import open_alone
@@ -14,7 +16,7 @@ from gsoa.forcing.listed import Listed
 from gsoa.grid.files.dataset import OpenFiles
 from gsoa.grid.files.masks import shares_inside
 from gsoa.grid.horizontal import Cells
-from gsoa.grid.regions import Region, box_region
+from gsoa.grid.regions import Region, box_region, find_region
 
 
 class RegionalScaling:
@@ -24,10 +26,16 @@ class RegionalScaling:
         self, name: str, scaling: Scaling, files: OpenFiles, period: tuple[datetime, datetime]
     ) -> None:
         self.name, self.scaling = name, scaling
+        self.period = Period.parse(scaling.period, scaling.months)
         self.source: Source | None = None  # of its mask
         self.region: Region | None = None
         if box := scaling.box:
             self.region = box_region((box.south, box.north, box.west, box.east))
+        elif scaling.region is not None:
+            try:
+                self.region = find_region(scaling.region)
+            except InputError as problem:
+                raise InputError(f"scalings.{name}.region: {problem}") from None
         elif scaling.mask:
             entry = scaling.mask.model_copy(update={"time": "constant"})
             listed = Listed(f"scalings.{name}.mask", entry, "the case")
@@ -39,8 +47,9 @@ class RegionalScaling:
         named = compounds is None or compound in compounds or LUMP_OF.get(compound) in compounds
         return named and (sources is None or source in sources)
 
-    def active_in(self, month: int) -> bool:
-        return self.scaling.months is None or month in self.scaling.months
+    def active_in(self, month: datetime) -> bool:
+        """Whether it acts in the month that holds this moment."""
+        return self.period.is_whole_run or bool(self.period.holds(np.array(month, "datetime64[s]")))
 
     def factor(self, cells: Cells) -> Array:
         """The factor on (lat, lon) of `cells`. A cell that the border cuts is shared by area."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from gsoa.base.errors import InputError
-from gsoa.base.printed_tables import Table
+from gsoa.base.printing.printed_tables import Table
 from gsoa.mechanisms.load import build_mechanism
 from gsoa.mechanisms.mechanism import Mechanism
 from gsoa.mechanisms.parameters import with_parameters, with_templates

@@ -12,7 +12,7 @@ import numba
 
 from gsoa.base.errors import EXPECTED_ERRORS, InputError
 from gsoa.base.notices import as_warnings, joined, warn
-from gsoa.base.printed_tables import Table
+from gsoa.base.printing.printed_tables import Table
 from gsoa.base.system.cores import granted_cores
 from gsoa.base.system.progress import progress_bar, say
 from gsoa.base.version import __version__

@@ -10,7 +10,14 @@ from gsoa.case.schema import Case, resolved_table
 from gsoa.forcing.inputs import Inputs
 from gsoa.forcing.listed import SAMPLE_FOLDER
 from gsoa.mechanisms.mechanism import Mechanism
-from gsoa.storage.identity import SAMPLE, Identity, digest, placeless, settings_of
+from gsoa.storage.identity import (
+    SAMPLE,
+    Identity,
+    digest,
+    is_a_regions_file,
+    placeless,
+    settings_of,
+)
 
 WHOLE_BYTES = 5e8  # of input files are read to the last byte; the rest are sampled
 PATCHES = ("emissions.", "inputs.fields.")  # where even a default replaces the catalog's value
@@ -48,6 +55,9 @@ def _files_read(case: Case, inputs: Inputs, restart: Path | None) -> dict[str, l
         entries.setdefault(source.key, []).extend(source.terms)
     if restart:
         entries["initial.restart"] = [restart]
+    for name, scaling in case.scalings.items():
+        if scaling.region and is_a_regions_file(key := f"scalings.{name}.region", scaling.region):
+            entries[key] = [Path(scaling.region)]
     for key, value in flattened(case.output.as_table(), "output.").items():
         if key.endswith(".path"):
             names = value if isinstance(value, list) else [value]

@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from gsoa.base.errors import InputError, suggest
-from gsoa.base.printed_tables import Table
+from gsoa.base.printing.printed_tables import Table
 from gsoa.base.settings import flattened
 from gsoa.base.units import UnitError, split_quantity
 from gsoa.case.schema import Case, resolved_table

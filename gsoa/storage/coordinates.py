@@ -37,6 +37,7 @@ def vertical_axis(layers: Layers) -> Variables:
             formula_terms="ap: ap b: b ps: ps",
             positive="down",
             axis="Z",
+            comment="It is near 1 at the surface, which is layer 0: in xarray, isel(lev=0).",
         ),
         "ap": variable("lev", middles(layers.a), "Pa", "hybrid pressure term at the middle"),
         "b": variable("lev", middles(layers.b), "1", "hybrid sigma term at the middle"),

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 from typing import Any
 
 from gsoa.base.settings import flattened
@@ -59,7 +60,7 @@ def placeless(table: Mapping[str, Any]) -> dict[str, Any]:
     for number, choice in enumerate(flat.pop(CATALOGS, [])):
         flat |= flattened(choice, f"{CATALOGS}.{number}.")
     kept = {
-        key: "a file" if _names_files(key) else value
+        key: "a file" if _names_files(key) or is_a_regions_file(key, value) else value
         for key, value in flat.items()
         if value != {} and not _changes_no_result(key)
     }
@@ -73,6 +74,11 @@ def settings_of(settings: Mapping[str, Any], parameters: Mapping[str, Any]) -> d
 
 def _names_files(key: str) -> bool:
     return key.endswith((".path", ".fallback_paths")) or key == "initial.restart"
+
+
+def is_a_regions_file(key: str, value: Any) -> bool:
+    """Whether a setting is a scaling's region, and a file. A case holds its files as full paths."""
+    return key.startswith("scalings.") and key.endswith(".region") and Path(value).is_absolute()
 
 
 def _changes_no_result(key: str) -> bool:

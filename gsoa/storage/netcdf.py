@@ -135,6 +135,15 @@ def read_attributes(path: Path) -> dict[str, Any]:
         return {}
 
 
+def has_variable(path: Path, name: str) -> bool:
+    """Whether a file can be read, and has the variable."""
+    try:
+        with NETCDF_LOCK, netCDF4.Dataset(path) as file:
+            return name in file.variables
+    except OSError:
+        return False
+
+
 def releases_of(attrs: Mapping[str, Any]) -> list[str]:
     """The releases of gsoa that computed a file's run."""
     return str(attrs.get("releases") or attrs["source"].removeprefix("gsoa ")).split()

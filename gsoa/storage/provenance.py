@@ -1,6 +1,7 @@
 """What a run's files say of where its inputs came from, as their attributes hold it."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, Self
 
 NO_WARNINGS = "No warnings."
@@ -28,3 +29,25 @@ class Provenance(NamedTuple):
             "comment": self.notice or NO_WARNINGS,
             ALL_FROM_SAMPLE: str(self.all_from_sample).lower(),
         }
+
+
+def sample_note(attrs: Mapping[str, Any]) -> str:
+    """Say, for a table or a figure, which of a run's inputs were the sample's. Empty if none."""
+    origin = Provenance.from_attributes(attrs)
+    if origin.all_from_sample:
+        return "All inputs are from gsoa's illustrative sample."
+    if "the built-in sample" not in origin.notice:
+        return ""
+    kinds = re.match(r"These inputs come from [^:]*: (.*?)\.(?: |$)", origin.notice)
+    which = (
+        f": {re.sub(r' [(].*?[)]', '', kinds[1])}" if kinds else ""
+    )  # older runs only count them
+    return f"Some inputs are from gsoa's illustrative sample{which}."
+
+
+def common_sample_note(notes: Iterable[str]) -> str:
+    """Make one note of those of several runs."""
+    distinct = set(notes)
+    if len(distinct) > 1:
+        return "Some inputs of some runs are from gsoa's illustrative sample."
+    return distinct.pop() if distinct else ""

@@ -22,6 +22,7 @@ from gsoa.storage.budgets.summary import BoxSummary, Budget
 from gsoa.storage.budgets.summing_up import budget_of, summary_of_box
 from gsoa.storage.folder import RunFolder, refuse_if_of_another_run
 from gsoa.storage.netcdf import check_version, read_attributes, time_bounds
+from gsoa.storage.sample_files import whole_sample_files
 from gsoa.storage.study_folder import INDEX
 
 # Seconds reach every year that a case may name; nanoseconds do not.
@@ -89,6 +90,8 @@ class Result(_Opened):
         Each species' burden, sources and sinks in each month, in Tg.
     fields : xarray.Dataset
         The means on the grid, with concentrations in µg m⁻³. They are read when they are used.
+    samples : dict
+        A Dataset for each table of `[output.samples]`, by its name.
     """
 
     def __init__(self, path: Path) -> None:
@@ -124,6 +127,11 @@ class Result(_Opened):
             )
         )
         return self._within_the_run(data)
+
+    @cached_property
+    def samples(self) -> dict[str, xr.Dataset]:
+        """The files of `samples/`, by the names of their tables."""
+        return {path.stem: load(path) for path in whole_sample_files(self._folder)}
 
     def _check_belongs(self, path: Path) -> None:
         if not (attrs := read_attributes(path)):

@@ -83,6 +83,7 @@ def write_rows(
     path: Path,
     places: "Places",
     values: Variables,
+    observed: Variables,
     seconds: Array,
     any_year: bool,
     attrs: Mapping[str, Any],
@@ -90,7 +91,7 @@ def write_rows(
     """Write one value for each row of a table that has times, taken from `seconds` of the run."""
     assert places.periods is not None
     start, end, _ = places.periods
-    variables = _places(places) | _described(values, MEAN, f"time {PLACED}")
+    variables = _places(places) | observed | _described(values, MEAN, f"time {PLACED}")
     for name, moments in (("time", start + (end - start) // 2), ("start", start), ("end", end)):
         axis = time_axis(moments.tolist())
         described = {key: axis.attrs[key] for key in ("units", "calendar", "units_metadata")}

@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from gsoa.base.errors import InputError
-from gsoa.base.printed_tables import Table
+from gsoa.base.printing.printed_tables import Table
 from gsoa.base.settings import FORMAT_VERSION
 from gsoa.base.system.files import write_text
 from gsoa.case.ensemble import Ensemble

@@ -172,6 +172,12 @@ def _named_by_place(lat: Array, lon: Array) -> Array:
     return np.array([f"{place.real:g}, {place.imag:g}" for place in places.tolist()])[numbers]
 
 
+def labels_to_exclude(table: Measurements) -> set[str]:
+    """The names of a table's sites or flights, if it has a column of them."""
+    column = table.find([*SITES, *LABELS])
+    return set(_names_in(column).tolist()) if column else set()
+
+
 def _not_excluded(table: Measurements, sites: Array, exclude: Sequence[str]) -> Array:
     if not exclude:
         return np.ones(len(sites), bool)

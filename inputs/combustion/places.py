@@ -1,20 +1,18 @@
 """Countries, states, towns and land cover, on pixels of 0.25° that nest in the file's cells."""
 
-import json
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from common import LAND_CELLS, SOURCES
+from common import LAND_CELLS
 from cover import CLASSES, class_map
-from make_regions import interior
+from make_regions import code_of, interior, read
 from scipy.spatial import KDTree
 
-from gsoa.grid.regions import LAND_CELLS as PIXELS
+from gsoa.grid.countries import PIXELS
 
 PIXEL_DEGREES = 0.25
 LAT, LON = PIXELS.lat[:, None], PIXELS.lon
-UNNUMBERED = {"Kosovo": "XK", "N. Cyprus": "CY", "Somaliland": "SO"}
 
 
 class Towns(NamedTuple):
@@ -37,31 +35,26 @@ class Towns(NamedTuple):
         return total
 
 
-def _read(name: str) -> dict[str, Any]:
-    return json.loads(next(SOURCES.rglob(name)).read_text(encoding="utf-8"))
-
-
 @cache
 def countries() -> dict[str, dict[str, Any]]:
     """GeoNames' record of each country, by its ISO code."""
-    return _read("countries.json")
+    return read("countries.json")
 
 
 @cache
 def towns() -> Towns:
     keys = "latitude", "longitude", "population", "countrycode", "admin1code"
-    inhabited = [town for town in _read("cities500.json").values() if town["population"] > 0]
+    inhabited = [town for town in read("cities500.json").values() if town["population"] > 0]
     return Towns(*(np.array([town[key] for town in inhabited]) for key in keys))
 
 
 @cache
 def country_map() -> np.ndarray:
     """Each pixel's ISO code, from Natural Earth at 1:110m; empty at sea."""
-    topology = _read("countries-110m.json")
-    codes = {f"{record['isonumeric']:03}": code for code, record in countries().items()}
+    topology = read("countries-110m.json")
     result = np.full(PIXELS.size, "", "U2")
     for country in topology["objects"]["countries"]["geometries"]:
-        code = UNNUMBERED.get(country["properties"]["name"]) or codes[country["id"]]
+        code = code_of(country, countries())
         inside = interior(topology, country)
         result[inside] = code
         if code == "FR":  # Natural Earth counts French Guiana in, and the inventories do not.

@@ -15,6 +15,9 @@ BOUNDS = np.stack([EDGES[:-1], EDGES[1:]], axis=1)
         ("2000-06", [5]),
         ("2000-06/2000-08", [5, 6, 7]),
         ("2000-12/2001", [11, 12, 13]),
+        ("NDJF", [0, 1, 10, 11, 12, 13]),
+        ("ma", [2, 3]),
+        ("2000-02-01/2000-03-31", [1, 2]),
         ("djf", [0, 1, 11, 12, 13]),
     ],
 )
@@ -22,7 +25,9 @@ def test_a_period_holds_its_months(period, records):
     assert np.flatnonzero(Period.parse(period).mask(BOUNDS)).tolist() == records
 
 
-@pytest.mark.parametrize("period", ["2000-13", "2000-06-01", "2000-08/2000-06", "summer", ""])
+@pytest.mark.parametrize(
+    "period", ["2000-13", "2001-02-29", "2000-08/2000-06", "summer", "", "J", "JFA"]
+)
 def test_what_is_no_period_is_refused(period):
     assert "is no period" in refusal(Period.parse, period)
 

@@ -18,6 +18,7 @@ from ensembles import study_in_this_process
 from support import run
 
 import gsoa
+from gsoa.analysis.uncertainty.members import open_members
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 ARCHIVE = Path(__file__).parent / "format-1" / "release-0.2.0.tar.xz"
@@ -65,6 +66,11 @@ def test_the_run_goes_on_with_its_region_layer_and_samples(project):
     assert np.array_equal(sites.isel(time=slice(before.sizes["time"])), before["Rn222"])
     assert (np.diff(sites["time"]) == np.timedelta64(1, "h")).all()
     assert (xr.load_dataset(result.path / "samples/flight.nc")["Rn222"] > 0).sum() == 3
+    assert len({"layer" in xr.load_dataset(path) for path in result.path.glob("fields/*")}) == 1
+
+
+def test_a_constraint_of_that_release_is_still_known_to_be_of_its_members(project):
+    assert open_members(project / "ensemble").digest == "1ec80b2831f78482"  # as it computed that
 
 
 def test_the_ensemble_gains_a_member_and_keeps_the_others(project):

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from pages import save, text
 
 from gsoa import diagnostics, plots
-from gsoa.analysis.plots.drawing import PALETTE
+from gsoa.analysis.plots.parts.drawing import PALETTE
 from gsoa.base.constants import FREEZING_POINT
 from gsoa.box.diagnostics.moments import mechanism_of
 from papers import cases

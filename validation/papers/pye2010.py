@@ -7,7 +7,7 @@ from pages import printed, text
 from scipy.optimize import curve_fit
 
 import gsoa
-from gsoa.analysis.plots.drawing import PALETTE
+from gsoa.analysis.plots.parts.drawing import PALETTE
 from gsoa.base.compounds import COMPOUNDS
 from papers import cases
 from papers.sheets import (

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pages import printed, text
 
-from gsoa.analysis.plots.drawing import GROUP_COLOURS, PALETTE
+from gsoa.analysis.plots.parts.drawing import GROUP_COLOURS, PALETTE
 from gsoa.base.compounds import COMPOUNDS
 from gsoa.storage.budgets.summing_up import DAYS_PER_YEAR
 from papers import cases, pye_seinfeld2010_maps

@@ -16,9 +16,9 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import gsoa
-from gsoa.analysis.plots.drawing import latitude_text, signed_text, tidy
-from gsoa.analysis.plots.geography import GLOBE, frame_map
-from gsoa.analysis.plots.scales import colour_bar, shading
+from gsoa.analysis.plots.parts.drawing import latitude_text, signed_text, tidy
+from gsoa.analysis.plots.parts.geography import GLOBE, frame_map
+from gsoa.analysis.plots.parts.scales import colour_bar, shading
 from gsoa.grid.regions import Bounds
 from runs import DATA, SHELF
 

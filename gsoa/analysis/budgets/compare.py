@@ -8,12 +8,14 @@ import xarray as xr
 from gsoa.analysis.budgets.choice import BudgetChoice
 from gsoa.analysis.likeness import circumstances, differences, warn_if_unlike
 from gsoa.analysis.named_runs import Runs, RunsChoice, open_runs
+from gsoa.analysis.selection import Selection, SiteChoice
 from gsoa.base.errors import InputError, suggest
 from gsoa.base.notices import warn
-from gsoa.base.periods import SEASONS, PeriodChoice
+from gsoa.base.periods import SEASONS, MonthChoice, PeriodChoice
 from gsoa.grid.regions import RegionChoice
 from gsoa.storage.budgets.layout import REGIONAL_FIGURES
 from gsoa.storage.budgets.summary import BOX_FIGURES, BoxSummary, Budget, units_of
+from gsoa.storage.provenance import common_sample_note
 from gsoa.storage.result import Run, open_run
 from gsoa.storage.study_folder import member_values
 
@@ -30,8 +32,10 @@ def compare(
     *,
     region: RegionChoice | None = None,
     box: Sequence[float] | None = None,
+    site: SiteChoice | None = None,
     layer: str | None = None,
     period: PeriodChoice | None = None,
+    month: MonthChoice | None = None,
     by: str | None = None,
 ) -> xr.Dataset:
     """Set the budgets of several runs side by side.
@@ -44,7 +48,7 @@ def compare(
         A run, a study, a list of either, or a mapping from names to runs; as results or folders.
     reference : str, optional
         The case from which changes are counted; the study's own, or the first run, unless given.
-    region, box, layer, period : optional
+    region, box, site, layer, period, month : optional
         A part of each run, as in `gsoa.budget`.
     by : str, optional
         `"year"`, `"season"` or `"month"`, which the figures then have as a further dimension.
@@ -61,7 +65,8 @@ def compare(
         A change is that of the figure's size: an export, which is a negative `transport`, has
         grown if its change is positive. A change below −100 % means that the sign has reversed.
     """
-    choice = BudgetChoice.parse(region=region, box=box, layer=layer, period=period, by=by)
+    selection = Selection.parse(period=period, month=month, region=region, box=box, site=site)
+    choice = BudgetChoice(selection, layer, by)
     opened = open_runs(runs, open_run)
     if reference is None:
         return compare_runs(opened, choice)
@@ -81,13 +86,20 @@ def compare_runs(runs: Runs[Run], choice: BudgetChoice) -> xr.Dataset:
     for name, budget in budgets.items():
         for text in budget.missing:
             warn(f"{name}: {text}")
+    cautions = list(dict.fromkeys(text for budget in budgets.values() for text in budget.cautions))
+    for text in cautions:
+        warn(text)
     place = budgets[runs.reference].place_text if budgets else ""
     quantities = (REGIONAL_FIGURES if place else HEADLINE_FIGURES) if budgets else BOX_FIGURES
     if choice.by:
         data = _by_period(budgets, quantities, choice.by)
     else:
         data = _side_by_side(summaries, quantities)
-    data.attrs = {"reference": runs.reference} | ({"place": place} if place else {})
+    sample_note = common_sample_note(budget.sample_note for budget in budgets.values())
+    remarks = {"place": place, "cautions": "\n".join(cautions), "sample_note": sample_note}
+    data.attrs = {"reference": runs.reference} | {
+        key: text for key, text in remarks.items() if text
+    }
     for quantity in quantities:
         data[quantity].attrs = {"units": units_of(quantity)}
         base = data[quantity].sel(case=runs.reference, drop=True)

@@ -10,10 +10,12 @@ from gsoa.analysis.budgets.compare import CHANGE
 from gsoa.analysis.likeness import CIRCUMSTANCES
 from gsoa.base.notices import joined
 from gsoa.base.periods import GROUPINGS
-from gsoa.base.printed_tables import Table
+from gsoa.base.printing.names import Worded
+from gsoa.base.printing.printed_tables import Table
 from gsoa.storage.budgets.layout import heading
 from gsoa.storage.budgets.summary import known
 
+CHANGE_HEADING = Worded("%", "Δ\n%")
 OF_THE_SIZE = (
     "The change of a negative figure is that of its size, so an export (a negative transport) "
     "that grows has a plus sign."
@@ -70,27 +72,60 @@ def as_tables(comparison: xr.Dataset) -> list[Table]:
 
 
 def group_tables(comparison: xr.Dataset) -> list[Table]:
-    reference, has_negative = comparison.attrs["reference"], False
-    rows: dict[str, dict[str, list[Any]]] = {}  # by group, and by period and case
+    place = comparison.attrs.get("place")
+    tables = [
+        Table(
+            joined([group, place], ", "),
+            ["", *_headings(comparison)],
+            rows,
+            caption=joined([Worded(group).in_words, place], ", "),
+        )
+        for group, rows in _rows_by_group(comparison).items()
+    ]
+    notes = [f"\nChanges are from {comparison.attrs['reference']}.", _of_the_size(comparison)]
+    if math.isfinite(closure := comparison["closure"].to_numpy().max()):
+        notes.append(f"Every budget closes to {closure:.1e}.")
+    tables[-1].note = joined([*notes, comparison.attrs.get("sample_note")], " ")
+    return tables
+
+
+def paper_table(comparison: xr.Dataset) -> Table:
+    """Make one table of all groups and cases."""
+    rows = [
+        ["" if number else Worded(group), *row]
+        for group, its_rows in _rows_by_group(comparison).items()
+        for number, row in enumerate(its_rows)
+    ]
+    attrs, periods = comparison.attrs, dict.fromkeys(_listed(comparison, "period"))
+    about = joined(["Budgets of the cases", attrs.get("place"), " and ".join(periods)], ", ")
+    legend = [f"Δ is the change from {attrs['reference']}.", _of_the_size(comparison)]
+    legend += [attrs.get("cautions", ""), attrs.get("sample_note", "")]
+    header = ["", "case", *_headings(comparison)]
+    return Table(about, header, rows, joined(legend, " "), text_columns=2, together=2)
+
+
+def _headings(comparison: xr.Dataset) -> list[str]:
+    return [text for name in _quantities(comparison) for text in (heading(name), CHANGE_HEADING)]
+
+
+def _rows_by_group(comparison: xr.Dataset) -> dict[str, list[list[Any]]]:
+    """Make a row for each period and case: its name, and then each figure with its change."""
+    rows: dict[str, dict[str, list[Any]]] = {}
     for label, part in (_periods(comparison) or {"": comparison}).items():
         for entry in _entries(part):
             name = joined([label, entry.case], " ")
-            change = "" if entry.case == reference else change_text(entry.change)
+            change = "" if entry.case == part.attrs["reference"] else change_text(entry.change)
             rows.setdefault(entry.group, {}).setdefault(name, [name]).extend([entry.value, change])
-            has_negative |= bool(change) and entry.value < 0
-    header = ["", *(text for name in _quantities(comparison) for text in (heading(name), "%"))]
-    place = comparison.attrs.get("place")
-    tables = [
-        Table(joined([group, place], ", "), header, list(cases.values()))
-        for group, cases in rows.items()
-    ]
-    notes = [f"\nChanges are from {reference}."]
-    if has_negative:
-        notes.append(OF_THE_SIZE)
-    if math.isfinite(closure := comparison["closure"].to_numpy().max()):
-        notes.append(f"Every budget closes to {closure:.1e}.")
-    tables[-1].note = " ".join(notes)
-    return tables
+    return {group: list(cases.values()) for group, cases in rows.items()}
+
+
+def _of_the_size(comparison: xr.Dataset) -> str:
+    """Explain the change of a negative figure, if the tables show one."""
+    others = comparison.drop_sel(case=comparison.attrs["reference"])
+    has_negative = any(
+        ((others[name] < 0) & others[name + CHANGE].notnull()).any() for name in _quantities(others)
+    )
+    return OF_THE_SIZE if has_negative else ""
 
 
 def change_text(percent: float) -> str:

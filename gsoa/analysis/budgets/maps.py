@@ -10,7 +10,7 @@ import xarray as xr
 from gsoa.base.arrays import Array
 from gsoa.base.constants import KG_PER_TG
 from gsoa.base.errors import InputError
-from gsoa.base.periods import days_of
+from gsoa.base.periods import Period, days_of
 from gsoa.storage.budgets.amounts import MADE_FROM, Amounts, Totals, row_names, with_groups
 from gsoa.storage.budgets.terms import BURDENS, TERMS, TRANSPORT_BY, net_production, sources
 from gsoa.storage.folder import WHOLE_COLUMN, RunFolder
@@ -66,9 +66,10 @@ def amounts_within(
         return with_groups(months, _of_a_column(terms, is_particle, IN_A_COLUMN))
 
 
-def figure_by_column(result: Result, row: str, quantity: str) -> Array:
-    """Map a burden, or a gain or loss over the whole run, of one group or species. In kg."""
-    months, folder = result.budget, RunFolder(result.path)
+def figure_by_column(result: Result, row: str, quantity: str, period: Period) -> Array:
+    """Map a burden, or a gain or loss over a period, of one group or species. In kg."""
+    months = result.budget.isel(time=period.mask(time_bounds(result.budget)))
+    folder = RunFolder(result.path)
     is_particle = months["is_particle"].to_numpy()[:, None] > 0
     number, monthly = row_names(months).index(row), []
 

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from gsoa.analysis.evaluation.modelled import heights_above_ground, modelled_values
+from gsoa.analysis.evaluation.modelled import heights_above_ground, modelled_values, sea_in_cells
 from gsoa.analysis.evaluation.options import TableOptions
 from gsoa.analysis.evaluation.quantities import Quantity, Variables, read_quantity
 from gsoa.analysis.evaluation.statistics import by_altitude, by_season
+from gsoa.analysis.selection import MOSTLY
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.base.notices import some, warn
@@ -22,9 +23,9 @@ from gsoa.grid.standard_atmosphere import standard_altitude
 from gsoa.storage.budgets.spinup import days_unfilled, unfilled_text
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.netcdf import time_bounds
-from gsoa.storage.provenance import Provenance
-from gsoa.storage.result import Result, RunLike, as_global, load
-from gsoa.storage.sample_files import ANY_YEAR, whole_sample_files
+from gsoa.storage.provenance import Provenance, sample_note
+from gsoa.storage.result import Result, RunLike, as_global
+from gsoa.storage.sample_files import ANY_YEAR
 from gsoa.tables.measurements import read_measurements
 from gsoa.tables.pieces import (
     Pieces,
@@ -36,7 +37,7 @@ from gsoa.tables.pieces import (
 from gsoa.tables.places import PLACE_NAMES, Places, read_places
 
 MOUNTAIN_M = 500  # above the ground of the cell; its lowest layer is about 130 m deep
-MOST_MOUNTAINS_NAMED = 8
+MOST_STATIONS_NAMED = 8
 LEAST_COVERED = 0.9  # of a sampling period
 LARGE_TABLE_BYTES = 10_000_000  # progress is shown for tables that take more than a moment
 
@@ -96,7 +97,7 @@ def evaluate(
         any_year=any_year,
         date_order=date_order,
         units=units,
-        exclude=[exclude] if isinstance(exclude, str) else exclude,
+        exclude=exclude,
         quantity=quantity,
         column=column,
         standard_volume=standard_volume,
@@ -124,9 +125,8 @@ class Pairing(NamedTuple):
 
 
 def samples_of(result: Result) -> dict[str, xr.Dataset]:
-    """Load what a run has sampled, by the names of its files."""
-    paths = whole_sample_files(RunFolder(result.path))
-    return {f"samples/{path.name}": load(path) for path in paths}
+    """List what a run has sampled, by the names of its files."""
+    return {f"samples/{name}.nc": table for name, table in result.samples.items()}
 
 
 def pair(result: Result, observations: str | Path, options: TableOptions) -> Pairing:
@@ -165,6 +165,8 @@ def pair(result: Result, observations: str | Path, options: TableOptions) -> Pai
         warn("The run covers only a part of some sampling periods.")
     if not places.at_height:
         _warn_of_mountains(places.sites[used], heights_above_ground(fields, places)[used])
+    if not places.aloft:
+        _warn_of_coasts(places.sites[used], sea_in_cells(fields, places)[used])
     missing = int(np.isnan(observed.values[places.placed]).sum())
     attrs = {
         "quantity": observed.name,
@@ -174,6 +176,7 @@ def pair(result: Result, observations: str | Path, options: TableOptions) -> Pai
         "taken_from": " and ".join(modelled.sources),
         "missing": missing,
         "outside_the_run": int(places.placed.sum() - missing - used.sum()),
+        "sample_note": sample_note(result.budget.attrs),
     }
     sides = {"observed": observed.values, "modelled": modelled.values}
     pairs = xr.Dataset(
@@ -234,17 +237,29 @@ def _warn_of_other_years(
             )
 
 
+def _greatest(sites: Array, values: Array, limit: float, units: str) -> str:
+    """List the stations whose values exceed a limit, the greatest first. Empty if none does."""
+    exceeds = values > limit
+    by_site = pd.Series(values[exceeds]).groupby(sites[exceeds], sort=False).last()
+    ranked = by_site.sort_values(ascending=False, kind="stable").items()
+    return some((f"{site} ({value:.0f} {units})" for site, value in ranked), MOST_STATIONS_NAMED)
+
+
 def _warn_of_mountains(sites: Array, heights: Array) -> None:
     """Warn of the stations whose `heights`, in m above the model's ground, are great."""
-    is_high = heights > MOUNTAIN_M
-    if is_high.any():
-        ranked = pd.Series(heights[is_high]).groupby(sites[is_high], sort=False).last()
-        highest_first = ranked.sort_values(ascending=False, kind="stable").items()
-        named = some((f"{site} ({m:.0f} m)" for site, m in highest_first), MOST_MOUNTAINS_NAMED)
+    if named := _greatest(sites, heights, MOUNTAIN_M, "m"):
         warn(
             f"These stations stand far above the model's ground, but are paired with its lowest "
             f"layer: {named}. Take the model at their elevation with --at-elevation, or "
             "leave them out with --exclude."
+        )
+
+
+def _warn_of_coasts(sites: Array, sea_shares: Array) -> None:
+    if named := _greatest(sites, 100 * sea_shares, 100 * MOSTLY, "%"):
+        warn(
+            f"The cells of these stations are mostly sea, so the model's air there is more marine "
+            f"than that of a station on land: {named}. --exclude leaves a station out."
         )
 
 

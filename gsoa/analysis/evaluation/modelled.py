@@ -13,6 +13,7 @@ from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.base.notices import warn
 from gsoa.grid.points import columns_holding, layers_holding
+from gsoa.grid.regions import cells_of, sea_shares
 from gsoa.grid.standard_atmosphere import standard_altitude
 from gsoa.storage.layer_depths import layer_depths
 from gsoa.storage.netcdf import time_bounds
@@ -209,6 +210,11 @@ def heights_above_ground(fields: xr.Dataset, places: Places) -> Array:
     """Find by how many m each station stands above the ground of its cell."""
     surface = fields["ps"].isel(time=0).to_numpy().ravel()[_columns(fields, places)]
     return places.altitude - standard_altitude(surface)
+
+
+def sea_in_cells(fields: xr.Dataset, places: Places) -> Array:
+    """Find the share of each row's cell that is sea."""
+    return sea_shares(cells_of(fields)).ravel()[_columns(fields, places)]
 
 
 def _warn_of_long_means(

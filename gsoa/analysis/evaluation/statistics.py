@@ -8,9 +8,11 @@ import xarray as xr
 
 from gsoa.base.arrays import Array
 from gsoa.base.periods import SEASONS
-from gsoa.base.printed_tables import Table
+from gsoa.base.printing.names import Worded, capitalised, chemists_name, chemists_units
+from gsoa.base.printing.printed_tables import Table
 
 BIN_KM = 2
+BETWEEN_FLIGHTS = np.timedelta64(3, "h")
 STATISTICS = {  # None stands for the units of the observations
     "count": "1",
     "mean_observed": None,
@@ -21,6 +23,17 @@ STATISTICS = {  # None stands for the units of the observations
     "rmse": None,
     "correlation": "1",
 }
+IN_A_PAPER = {
+    "count": "n",
+    "bias": "Mean bias",
+    "normalised_bias": "NMB",
+    "normalised_error": "NME",
+    "rmse": "RMSE",
+    "correlation": "r",
+}
+ABBREVIATIONS = (
+    "NMB and NME are the normalised mean bias and error, and r is Pearson's correlation."
+)
 QUANTILES = {"median": 0.5, "lower_quartile": 0.25, "upper_quartile": 0.75}
 SIDES = ("observed", "modelled")
 
@@ -59,6 +72,13 @@ def by_season(pairs: xr.Dataset) -> xr.Dataset:
         for name, units in STATISTICS.items()
     }
     return xr.Dataset(variables, {"season": list(figures.index)})
+
+
+def flights_of(times: Array) -> Array:
+    """Name each sample's flight by the time of that flight's first sample."""
+    ordered = np.sort(times)
+    takeoffs = ordered[np.append(True, np.diff(ordered) > BETWEEN_FLIGHTS)]
+    return np.datetime_as_string(takeoffs[np.searchsorted(takeoffs, times, "right") - 1], "m")
 
 
 def bottoms_km(pairs: xr.Dataset) -> Array:
@@ -118,7 +138,9 @@ def _table(pairs: xr.Dataset, key: str, rows: dict[str, Any], names: list[str]) 
     header = [key]
     for name in names:
         title = name.replace("_", " ")
-        header.append(title if units[name] == "1" else f"{title}\n{units[name]}")
+        words = IN_A_PAPER.get(name, capitalised(title))
+        words += f"\n{chemists_units(units[name], pairs.attrs['quantity'])}"
+        header.append(Worded(title if units[name] == "1" else f"{title}\n{units[name]}", words))
     return Table("", header, [[label, *map(row.get, names)] for label, row in rows.items()])
 
 
@@ -136,8 +158,16 @@ def as_tables(pairs: xr.Dataset) -> list[Table]:
     tables[0].title = f"{document['mechanism']} against observed {document['quantity']} {where}"
     tables[-1].note = (
         f"The model is taken from {document['taken_from']}. Left out: {document['missing']} "
-        f"missing values, and {document['outside_the_run']} outside the run."
-    )
+        f"missing values, and {document['outside_the_run']} outside the run. "
+        f"{document['sample_note']}"
+    ).strip()
+    for table in tables:
+        table.caption = (
+            f"Modelled and observed {chemists_name(document['quantity'])} {where} by "
+            f"{table.header[0]}, with the scheme {document['mechanism']}."
+        )
+        table.legend = document["sample_note"]
+    tables[0].legend = f"{ABBREVIATIONS} {tables[0].legend}"
     return tables
 
 

@@ -11,10 +11,11 @@ from gsoa.analysis.plots.box_runs import (
 )
 from gsoa.analysis.plots.budgets import composition, seasonal_cycle
 from gsoa.analysis.plots.comparisons import sensitivities
+from gsoa.analysis.plots.curtains import curtain
 from gsoa.analysis.plots.differences import compare_maps, compare_zonal_means, difference_map
 from gsoa.analysis.plots.distributions import column_map, surface_map, zonal_mean
 from gsoa.analysis.plots.pairs import altitude_profile, station_map, station_scatter
-from gsoa.analysis.plots.series import profile, time_series
+from gsoa.analysis.plots.series import daily_cycle, profile, time_series
 from gsoa.analysis.plots.uncertainty.attribution import (
     emulator_skill,
     leading_parameters,
@@ -35,6 +36,8 @@ __all__ = [
     "compare_maps",
     "compare_zonal_means",
     "composition",
+    "curtain",
+    "daily_cycle",
     "difference_map",
     "emulator_skill",
     "leading_parameters",

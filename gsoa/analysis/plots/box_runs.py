@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
-from gsoa.analysis.plots.drawing import FALL, PALETTE, RISE, axes_or_new, colour, label, tidy
+from gsoa.analysis.plots.parts.drawing import FALL, PALETTE, RISE, axes_or_new, colour, label, tidy
 from gsoa.base.constants import FREEZING_POINT
 from gsoa.base.errors import InputError
 from gsoa.box import diagnostics

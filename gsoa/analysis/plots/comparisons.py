@@ -4,12 +4,13 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from gsoa.analysis.plots.drawing import (
+from gsoa.analysis.plots.parts.drawing import (
     FALL,
     RISE,
+    add_notes,
     amount,
     axes_or_new,
-    label,
+    heading,
     plain,
     require_result,
     set_title,
@@ -57,7 +58,7 @@ def sensitivities(
     )
     change = change.isel(case=np.argsort(-np.abs(change.to_numpy()))[:MOST_BARS])
     change = change.isel(case=np.argsort(change.to_numpy()))
-    ax, values = axes_or_new(ax, (6.4, 1.5 + 0.28 * len(change))), change.to_numpy()
+    ax, values = axes_or_new(ax, (6.4, 1.8 + 0.28 * len(change))), change.to_numpy()
     bars = ax.barh(
         range(len(values)), values, 0.72, color=[RISE if value > 0 else FALL for value in values]
     )
@@ -76,5 +77,10 @@ def sensitivities(
         *dict.fromkeys(comparison["period"].to_numpy().tolist()),
         f"{plain(reference)} has {amount(float(base), base.attrs['units'])}",
     ]
-    set_title(ax, f"{label(group)}: {label(quantity)}", details)
+    set_title(ax, heading(f"{quantity} of {group}"), details)
+    add_notes(
+        ax,
+        comparison.attrs.get("cautions", "").splitlines(),
+        comparison.attrs.get("sample_note", ""),
+    )
     return tidy(ax)

@@ -9,23 +9,28 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gsoa.analysis.means.chosen_variable import ChosenVariable, RunOrArray, select_each
+from gsoa.analysis.means.choosing import RunOrArray, level_in_units, select_each
+from gsoa.analysis.means.chosen_variable import ChosenVariable, Credits
+from gsoa.analysis.means.conversions import in_units
 from gsoa.analysis.means.levels import Level
-from gsoa.analysis.plots.drawing import (
-    NOTE_COLOUR,
+from gsoa.analysis.plots.parts.drawing import (
+    add_notes_to_figure,
     amount,
+    letter_panels,
     set_title,
-    wrapped_notes,
 )
-from gsoa.analysis.plots.panels import Panel, map_of, section_of
-from gsoa.analysis.plots.scales import Colours, Limits, even_about_zero, shading
+from gsoa.analysis.plots.parts.panels import Panel, map_of, section_of
+from gsoa.analysis.plots.parts.scales import Colours, Limits, even_about_zero, shading
+from gsoa.analysis.selection import Selection, SiteChoice
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.base.periods import MonthChoice, PeriodChoice
-from gsoa.grid.regions import RegionChoice, find_region
+from gsoa.grid.regions import RegionChoice
+from gsoa.storage.provenance import common_sample_note
 
 P = TypeVar("P", bound=Panel)
-FIXED_FACTORS = np.array([1.02, 1.1, 1.25, 1.5, 2])
+FIXED_RATIOS = np.array([0.5, 0.7, 0.8, 0.9, 0.98, 1.02, 1.1, 1.25, 1.5, 2])
+WIDEST_INCHES = 11.5
 RESTRICTED_PERCENTILES = (5, 95)
 
 
@@ -40,6 +45,9 @@ def difference_map(
     component: str | None = None,
     region: RegionChoice | None = None,
     box: Sequence[float] | None = None,
+    site: SiteChoice | None = None,
+    units: str | None = None,
+    projection: str | None = None,
     limits: Limits | None = None,
     cmap: Colours | None = None,
     ax: Axes | None = None,
@@ -50,12 +58,16 @@ def difference_map(
     ----------
     run, reference
         Two runs, or two DataArrays without a time axis.
-    variable, period, month, level, component, region, box, limits, cmap, ax
+    variable, period, month, level, component, region, box, site, units, projection
+        As in `surface_map`.
+    limits, cmap, ax
         As in `surface_map`.
     """
-    where = find_region(region, box)
-    chosen, notes = _pair(run, reference, variable, component, period, month)
-    change = difference(*(map_of(side, level, where) for side in chosen))
+    selection = Selection.parse(period=period, month=month, region=region, box=box, site=site)
+    chosen, notes = _pair(run, reference, variable, selection, component)
+    change = difference(
+        *(map_of(level_in_units(side, level, units), projection) for side in chosen)
+    )
     return change.draw(limits, cmap, signed=True, notes=notes, ax=ax)
 
 
@@ -70,6 +82,9 @@ def compare_maps(
     component: str | None = None,
     region: RegionChoice | None = None,
     box: Sequence[float] | None = None,
+    site: SiteChoice | None = None,
+    units: str | None = None,
+    projection: str | None = None,
     limits: Limits | None = None,
     cmap: Colours | None = None,
 ) -> Figure:
@@ -80,14 +95,14 @@ def compare_maps(
 
     Parameters
     ----------
-    run, reference, variable, period, month, level, component, region, box
+    run, reference, variable, period, month, level, component, region, box, site, units, projection
         As in `difference_map`.
     limits, cmap
         Of the two runs' own panels.
     """
-    where = find_region(region, box)
-    chosen, notes = _pair(run, reference, variable, component, period, month)
-    new, old = (map_of(side, level, where) for side in chosen)
+    selection = Selection.parse(period=period, month=month, region=region, box=box, site=site)
+    chosen, notes = _pair(run, reference, variable, selection, component)
+    new, old = (map_of(level_in_units(side, level, units), projection) for side in chosen)
     return _six_panels(new, old, notes, limits, cmap)
 
 
@@ -100,6 +115,8 @@ def compare_zonal_means(
     month: MonthChoice | None = None,
     region: RegionChoice | None = None,
     box: Sequence[float] | None = None,
+    site: SiteChoice | None = None,
+    units: str | None = None,
     limits: Limits | None = None,
     cmap: Colours | None = None,
 ) -> Figure:
@@ -107,12 +124,12 @@ def compare_zonal_means(
 
     Parameters
     ----------
-    run, reference, variable, period, month, region, box, limits, cmap
+    run, reference, variable, period, month, region, box, site, units, limits, cmap
         As in `compare_maps` and `zonal_mean`.
     """
-    where = find_region(region, box)
-    chosen, notes = _pair(run, reference, variable, None, period, month)
-    new, old = (section_of(side, where) for side in chosen)
+    selection = Selection.parse(period=period, month=month, region=region, box=box, site=site)
+    chosen, notes = _pair(run, reference, variable, selection, None)
+    new, old = (section_of(in_units(side, units)) for side in chosen)
     return _six_panels(new, old, notes, limits, cmap)
 
 
@@ -120,16 +137,15 @@ def _pair(
     run: RunOrArray,
     reference: RunOrArray,
     variable: str,
+    selection: Selection,
     component: str | None,
-    period: PeriodChoice | None,
-    month: MonthChoice | None,
 ) -> tuple[list[ChosenVariable], list[str]]:
     if isinstance(variable, xr.DataArray):
         raise InputError("One array cannot stand for two runs. Give an array in place of each run.")
-    chosen, notes = select_each([run, reference], variable, component)
+    chosen, notes = select_each([run, reference], variable, selection, component)
     for side, role in zip(chosen, ("run", "reference")):
         side.described.setdefault("run", role)
-    return [side.during(period, month) for side in chosen], notes
+    return chosen, notes
 
 
 def _on_one_grid(new: P, old: P) -> tuple[P, P]:
@@ -147,34 +163,37 @@ def _both(new: Panel, old: Panel, key: str, link: str) -> dict[str, str]:
 
 def difference(new: P, old: P) -> P:
     new, old = _on_one_grid(new, old)
-    described = _both(new, old, "run", "−") | _both(new, old, "period", "against")
-    described |= _both(new, old, "level", "less")
-    return replace(new, values=new.values - old.values, name=f"Δ {new.name}", described=described)
+    described = _both(new, old, "period", "against") | _both(new, old, "level", "less")
+    described["runs"] = _both(new, old, "run", "−")["run"]
+    return replace(
+        new,
+        values=new.values - old.values,
+        name=f"Δ {new.name}",
+        described=described,
+        credits=Credits("", common_sample_note(panel.credits.sample_note for panel in (new, old))),
+        cautions=tuple(dict.fromkeys([*new.cautions, *old.cautions])),
+    )
 
 
 def _ratio(new: P, old: P) -> P:
     new, old = _on_one_grid(new, old)
     values = new.values / np.where(old.values == 0, np.nan, old.values)
-    return replace(new, values=values, name="ratio", units="")
-
-
-def _about_one(factors: Array) -> Array:
-    return np.append(1 / factors[::-1], factors)
+    return replace(new, values=values, name="run / reference", units="")
 
 
 def _ratio_steps(ratios: Array) -> Array:
     """Choose the steps of a colour scale for ratios, out to the largest factor among them.
 
-    There are as many steps below 1 as above.
+    There are as many steps below 1 as above, and each is a round number.
     """
     logarithms = np.abs(np.log(ratios[np.isfinite(ratios) & (ratios > 0)]))
     largest = float(np.exp(logarithms.max(initial=0)))
-    if largest > 3:
-        decades = 10 ** np.ceil(np.log10(largest))
-        factors = [1.1, 1.5, 2, 5, 10, 20] if largest <= 20 else [1.1, 2, 5, 10, 100, decades]
-        return _about_one(np.unique(factors[: np.searchsorted(factors, largest) + 1]))
-    steps = even_about_zero(max(largest - 1, 1e-4))
-    return _about_one(1 + steps[steps > 0])
+    if largest <= 1.5:
+        return 1 + even_about_zero(max(largest - 1, 1e-4))
+    decades = 10 ** np.ceil(np.log10(largest))
+    factors = [1.1, 1.5, 2, 5, 10, 20] if largest <= 20 else [1.1, 2, 5, 10, 100, decades]
+    above = np.unique(factors[: np.searchsorted(factors, largest) + 1])
+    return np.append([float(f"{1 / factor:.1g}") for factor in above[::-1]], above)
 
 
 def _six_panels(
@@ -189,7 +208,9 @@ def _six_panels(
     if not changes.size:
         raise InputError("The two have no cell in common. Compare them in the same place.")
     width, height = new.size
-    figure = pyplot.figure(figsize=(1.6 * width, 2.45 * height + 0.3), layout="constrained")
+    figure = pyplot.figure(
+        figsize=(min(2.1 * width, WIDEST_INCHES), 2.4 * height + 0.3), layout="constrained"
+    )
     top, middle, bottom = figure.subplots(3, 2)
     for ax, panel, role in zip(top, (old, new), ("Reference", "Run")):
         panel.shade(ax, shared)
@@ -204,7 +225,7 @@ def _six_panels(
         change.shade(ax, shading(changes, limits=steps))
         set_title(ax, f"Run − reference, {name}", [change.mean_text])
 
-    scales = {"whole range": _ratio_steps(ratio.visible), "0.5 to 2": _about_one(FIXED_FACTORS)}
+    scales = {"whole range": _ratio_steps(ratio.visible), "0.5 to 2": FIXED_RATIOS}
     of_means = amount(new.mean / old.mean if old.mean else np.nan, "")
     for ax, (name, steps) in zip(bottom, scales.items()):
         ratio.shade(ax, shading(ratio.visible, limits=steps, neutral=1))
@@ -212,6 +233,6 @@ def _six_panels(
 
     named = replace(change, name=new.name)
     figure.suptitle(", ".join(filter(None, [named.heading, change.described.get("period")])))
-    if notes:
-        figure.supxlabel(wrapped_notes(notes, 1.6 * width), fontsize="small", color=NOTE_COLOUR)
+    letter_panels([*top, *middle, *bottom])
+    add_notes_to_figure(figure, [*notes, *change.cautions], change.credits.sample_note)
     return figure

@@ -5,12 +5,17 @@ from collections.abc import Sequence
 import xarray as xr
 from matplotlib.axes import Axes
 
-from gsoa.analysis.means.chosen_variable import RunOrArray, VariableChoice, select
+from gsoa.analysis.means.choosing import RunOrArray, VariableChoice, level_in_units, select
+from gsoa.analysis.means.conversions import in_units
 from gsoa.analysis.means.levels import Level
-from gsoa.analysis.plots.panels import map_of, section_of
-from gsoa.analysis.plots.scales import Colours, Limits
+from gsoa.analysis.plots.parts.panels import map_of, section_of
+from gsoa.analysis.plots.parts.scales import Colours, Limits
+from gsoa.analysis.selection import Selection, SiteChoice
 from gsoa.base.periods import MonthChoice, PeriodChoice
-from gsoa.grid.regions import RegionChoice, find_region
+from gsoa.base.printing.names import chemists_name
+from gsoa.grid.regions import RegionChoice
+from gsoa.mechanisms.load import load_mechanism
+from gsoa.storage.folder import RunFolder
 from gsoa.storage.result import as_global
 
 
@@ -24,6 +29,9 @@ def surface_map(
     component: str | None = None,
     region: RegionChoice | None = None,
     box: Sequence[float] | None = None,
+    site: SiteChoice | None = None,
+    units: str | None = None,
+    projection: str | None = None,
     limits: Limits | None = None,
     cmap: Colours | None = None,
     ax: Axes | None = None,
@@ -37,18 +45,14 @@ def surface_map(
     variable
         A name in the run's fields, or a DataArray made from them. An array is labelled with its
         name and its attribute `units`.
-    period
-        As "2000", "2000-06", "2000-06/2000-08" or "JJA". The whole run unless given.
-    month
-        A month of the year from 1 to 12, or several.
-    level
-        A layer, counted from 0 at the surface; a pressure, as "500 hPa"; or "column".
-    component
-        The group or species of a map such as `wet_deposition`. OA unless given.
-    region
-        A built-in name, or a mask as a file or a DataArray. The globe unless given.
-    box
-        South, north, west and east in degrees, in place of `region`.
+    period, month, level, component, region, box, site
+        As in `gsoa.regional_mean`.
+    units
+        As in `gsoa.time_mean`, such as "ppb". Unless given, they are the variable's own, but
+        mg m-2 for a column and mg m-2 d-1 for a flux.
+    projection
+        "north" or "south" to look down on a pole, or "flat". Unless given, a polar cap such as
+        "arctic" is seen from its pole. On each, the axes take longitudes and latitudes.
     limits
         The ends of the colour scale, or the edge of every colour, in the units that are shown.
     cmap
@@ -56,8 +60,36 @@ def surface_map(
     ax
         The axes to draw on; a new figure unless given.
     """
-    chosen = select(run, variable, component).during(period, month)
-    return map_of(chosen, level, find_region(region, box)).draw(limits, cmap, ax=ax)
+    chosen = select(
+        run,
+        variable,
+        Selection.parse(period=period, month=month, region=region, box=box, site=site),
+        component,
+    )
+    panel = map_of(level_in_units(chosen, level, units), projection)
+    is_empty_emission = chosen.name.startswith("emission of ") and not panel.values.any()
+    notes = (
+        _emitted_as_gases(run, chosen.name.removeprefix("emission of "))
+        if is_empty_emission
+        else []
+    )
+    return panel.draw(limits, cmap, notes=notes, ax=ax)
+
+
+def _emitted_as_gases(run: RunOrArray, component: str) -> list[str]:
+    """Say why a particle has no emission, if its mass is emitted as vapour."""
+    if isinstance(run, xr.DataArray):
+        return []
+    result = as_global(run)
+    mechanism, emitted = load_mechanism(RunFolder(result.path).mechanism), result.budget["emission"]
+    particles = [mechanism.tracers[name] for name in mechanism.groups.get(component, [component])]
+    partners = [tracer.partner for tracer in particles if tracer.particle and tracer.partner]
+    if not (gases := [name for name in partners if emitted.sel(species=name).any()]):
+        return []
+    return [
+        f"This scheme emits {chemists_name(component)} as vapour ({', '.join(gases)}), part of "
+        "which condenses. Map the emission of the vapour, or the particles' net_production."
+    ]
 
 
 def column_map(
@@ -68,6 +100,9 @@ def column_map(
     month: MonthChoice | None = None,
     region: RegionChoice | None = None,
     box: Sequence[float] | None = None,
+    site: SiteChoice | None = None,
+    units: str | None = None,
+    projection: str | None = None,
     limits: Limits | None = None,
     cmap: Colours | None = None,
     ax: Axes | None = None,
@@ -76,7 +111,7 @@ def column_map(
 
     Parameters
     ----------
-    run, variable, period, month, region, box, limits, cmap, ax
+    run, variable, period, month, region, box, site, units, projection, limits, cmap, ax
         As in `surface_map`.
     """
     component = None
@@ -84,8 +119,13 @@ def column_map(
         run = as_global(run)
         if variable not in run.fields and "column_burden" in run.fields:
             variable, component = "column_burden", variable  # the run wrote only the columns
-    chosen = select(run, variable, component).during(period, month)
-    return map_of(chosen, "column", find_region(region, box)).draw(limits, cmap, ax=ax)
+    chosen = select(
+        run,
+        variable,
+        Selection.parse(period=period, month=month, region=region, box=box, site=site),
+        component,
+    )
+    return map_of(level_in_units(chosen, "column", units), projection).draw(limits, cmap, ax=ax)
 
 
 def zonal_mean(
@@ -96,6 +136,8 @@ def zonal_mean(
     month: MonthChoice | None = None,
     region: RegionChoice | None = None,
     box: Sequence[float] | None = None,
+    site: SiteChoice | None = None,
+    units: str | None = None,
     limits: Limits | None = None,
     cmap: Colours | None = None,
     ax: Axes | None = None,
@@ -104,10 +146,14 @@ def zonal_mean(
 
     Parameters
     ----------
-    run, variable, period, month, limits, cmap, ax
+    run, variable, period, month, units, limits, cmap, ax
         As in `surface_map`.
-    region, box
+    region, box, site
         The mean at each latitude is over the longitudes that lie in the region.
     """
-    chosen = select(run, variable).during(period, month)
-    return section_of(chosen, find_region(region, box)).draw(limits, cmap, ax=ax)
+    chosen = select(
+        run,
+        variable,
+        Selection.parse(period=period, month=month, region=region, box=box, site=site),
+    )
+    return section_of(in_units(chosen, units)).draw(limits, cmap, ax=ax)

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gsoa.analysis.plots.pairs import altitude_profile, station_map, station_scatter
+from gsoa.analysis.plots.parts.drawing import add_notes_to_figure, letter_panels
 from gsoa.analysis.plots.uncertainty.attribution import (
     emulator_skill,
     leading_parameters,
@@ -28,7 +30,9 @@ def png(draw: Callable[..., Any], size: tuple[float, float]) -> bytes:
     draw(ax=figure.subplots())
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the tables show a name that the font cannot
-        figure.savefig(image, format="png", dpi=DOTS_PER_INCH, metadata={"Software": None})
+        figure.savefig(
+            image, format="png", dpi=DOTS_PER_INCH, bbox_inches="tight", metadata={"Software": None}
+        )
     return image.getvalue()
 
 
@@ -40,6 +44,14 @@ def _figure_for(path: Path, size: tuple[float, float]) -> Figure:
     return figure
 
 
+def _saved(figure: Figure, panels: list[Axes], data: xr.Dataset, path: Path) -> Path:
+    if len(panels) > 1:
+        letter_panels(panels)
+    add_notes_to_figure(figure, (), data.attrs.get("sample_note", ""))
+    figure.savefig(path, dpi=DOTS_PER_INCH, bbox_inches="tight")
+    return path
+
+
 def save_evaluation(pairs: xr.Dataset, path: Path) -> Path:
     """The scatter plot, beside the stations' map or the profile."""
     aloft = "altitude" in pairs.dims
@@ -47,8 +59,7 @@ def save_evaluation(pairs: xr.Dataset, path: Path) -> Path:
     left, right = figure.subplots(1, 2, width_ratios=(1, 1 if aloft else 1.7))
     station_scatter(pairs, ax=left)
     (altitude_profile if aloft else station_map)(pairs, ax=right)
-    figure.savefig(path, dpi=DOTS_PER_INCH)
-    return path
+    return _saved(figure, [left, right], pairs, path)
 
 
 def save_attribution(attribution: xr.Dataset, path: Path) -> Path:
@@ -61,19 +72,16 @@ def save_attribution(attribution: xr.Dataset, path: Path) -> Path:
     left, right = rows[0].subplots(1, 2, width_ratios=(1, 1.3))
     emulator_skill(attribution, ax=left)
     variance_shares(attribution, ax=right)
-    for row in rows[1:]:
-        leading_parameters(attribution, ax=row.subplots())
-    figure.savefig(path, dpi=DOTS_PER_INCH)
-    return path
+    maps = [leading_parameters(attribution, ax=row.subplots()) for row in rows[1:]]
+    return _saved(figure, [left, right, *maps], attribution, path)
 
 
 def save_constraint(constraint: xr.Dataset, path: Path) -> Path:
     """The ranges that remain, beside the predictions for what was left out."""
-    figure = _figure_for(path, (10.5, max(4.6, 1.2 + 0.25 * constraint.sizes["parameter"])))
+    figure = _figure_for(path, (10.5, max(4.6, 1.2 + 0.45 * constraint.sizes["parameter"])))
     tested = bool(constraint["left_out"].notnull().all())
     left, *others = figure.subplots(1, 1 + tested, squeeze=False)[0]
     remaining_ranges(constraint, ax=left)
     for ax in others:
         left_out_scatter(constraint, ax=ax)
-    figure.savefig(path, dpi=DOTS_PER_INCH)
-    return path
+    return _saved(figure, [left, *others], constraint, path)

@@ -6,31 +6,39 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from gsoa.analysis.plots.drawing import (
+from gsoa.analysis.plots.parts.drawing import (
     RISE,
+    add_notes,
     axes_or_new,
     label,
     plain,
+    plain_ticks,
     require_result,
+    set_title,
     tidy,
 )
-from gsoa.analysis.plots.geography import around, frame_map
-from gsoa.analysis.plots.scales import colour_bar, shading
+from gsoa.analysis.plots.parts.geography import around, frame_map
+from gsoa.analysis.plots.parts.scales import colour_bar, shading
 from gsoa.base.errors import InputError
-from gsoa.grid.regions import Bounds
+from gsoa.base.printing.names import chemists_units
+from gsoa.grid.boxes import Bounds
 
 SEASON_COLOURS = {"DJF": "#4477AA", "MAM": "#228833", "JJA": "#EE6677", "SON": "#CCBB44"}
 MARGIN = 4.0  # degrees around the stations
 DECADES = 4  # at most, on the scatter plot's axes
 MOST_DOTS = 100_000  # more would only hide each other, and take long to draw
-UNITS = {"ug/m3": "µg m⁻³", "ug/sm3": "µg sm⁻³", "molec/cm3": "molecules cm⁻³"}
 
 
 def _label(pairs: xr.Dataset, prefix: str = "") -> str:
-    units = pairs.attrs.get("units", "ug/m3")
-    return label(prefix + plain(pairs.attrs["quantity"]), UNITS.get(units, plain(units)))
+    name = plain(pairs.attrs["quantity"])
+    units = chemists_units(plain(pairs.attrs.get("units", "ug/m3")), name)
+    return label(prefix + name, units)
+
+
+def _credited(ax: Axes, pairs: xr.Dataset) -> Axes:
+    add_notes(ax, (), pairs.attrs.get("sample_note", ""))
+    return ax
 
 
 def station_scatter(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
@@ -61,13 +69,11 @@ def station_scatter(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         ax.plot(limits, ratio * limits, style, color="0.2", linewidth=0.8)
     ax.set(xscale="log", yscale="log", xlim=limits, ylim=limits, aspect="equal")
     ax.set(xlabel=_label(pairs, "Observed "), ylabel=_label(pairs, "Modelled "))
-    for axis in (ax.xaxis, ax.yaxis):  # matplotlib would label the minor ticks of a short axis
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * limits[0] else (1,)))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        axis.set_minor_formatter(NullFormatter())
+    plain_ticks(ax.xaxis)
+    plain_ticks(ax.yaxis)
     bias, r = (float(pairs[name].sel(season="all")) for name in ("normalised_bias", "correlation"))
     title = f"Bias {bias:+.0f} %" if np.isnan(r) else f"Bias {bias:+.0f} %, r = {r:.2f}"
-    ax.set_title(title.replace("-", "−"))
+    set_title(ax, title.replace("-", "−"), ())
     ax.legend(
         frameon=False,
         fontsize="small",
@@ -75,7 +81,7 @@ def station_scatter(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         handletextpad=0,
         loc="upper left",
     )
-    return tidy(ax)
+    return _credited(tidy(ax), pairs)
 
 
 def station_map(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
@@ -102,9 +108,9 @@ def station_map(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         "zorder": 3,
     } | shading(bias, True)
     dots = ax.scatter(places[0], places[1], c=bias, **style)
-    ax.set_title("Mean bias at each station")
+    set_title(ax, "Mean bias at each station", ())
     colour_bar(ax, dots, _label(pairs, "Modelled − observed "))
-    return ax
+    return _credited(ax, pairs)
 
 
 def altitude_profile(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
@@ -135,6 +141,8 @@ def altitude_profile(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         place: dict[str, Any] = {"transform": ax.get_yaxis_transform(), "va": "center"}
         ax.text(1.01, height, f"n = {count}", fontsize="x-small", color="0.4", **place)
     ax.set(ylim=(bottom[0], top[-1]), yticks=np.union1d(bottom, top), ylabel="Altitude (km)")
-    ax.set_xlabel(_label(pairs, "Median and quartiles of "))
-    ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, borderaxespad=0)
-    return tidy(ax)
+    ax.set_xlabel(_label(pairs))
+    plain_ticks(ax.xaxis)
+    set_title(ax, "Medians and quartiles", ())
+    ax.legend(frameon=False, fontsize="small")
+    return _credited(tidy(ax), pairs)

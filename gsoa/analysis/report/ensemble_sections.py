@@ -20,7 +20,7 @@ from gsoa.analysis.uncertainty.printed_results import (
     skill_sentence,
 )
 from gsoa.base.errors import InputError
-from gsoa.base.printed_tables import Table
+from gsoa.base.printing.printed_tables import Table
 from gsoa.storage.result import BoxResult, Run, load
 from gsoa.storage.study_folder import StudyResult
 
@@ -70,7 +70,7 @@ def _design(study: StudyResult) -> list[str]:
 
 
 def _size(data: xr.Dataset) -> tuple[float, float]:
-    return SIZE[0], max(4.0, 1.4 + 0.25 * data.sizes["parameter"])
+    return SIZE[0], max(4.0, 1.5 + 0.42 * data.sizes["parameter"])
 
 
 def _skill(data: xr.Dataset) -> list[str]:

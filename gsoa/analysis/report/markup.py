@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from gsoa.analysis.plots.figures import png
 from gsoa.base.errors import InputError
-from gsoa.base.printed_tables import Table
+from gsoa.base.printing.printed_tables import Table
 
-SIZE = (6.0, 3.2)  # inches; the lettering of a larger figure is too small on a phone
+SIZE = (6.0, 3.5)  # inches; the lettering of a larger figure is too small on a phone
 Drawings = Mapping[str, Callable[..., Any]]
 
 

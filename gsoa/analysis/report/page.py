@@ -9,7 +9,7 @@ from gsoa.analysis.report.markup import Section, paragraph, tables, with_content
 from gsoa.analysis.report.run_sections import box_sections, flow_sections, state_sections
 from gsoa.analysis.report.study_sections import study_sections
 from gsoa.base.errors import InputError
-from gsoa.base.printed_tables import Table
+from gsoa.base.printing.printed_tables import Table
 from gsoa.base.system.files import make_folder, write_text
 from gsoa.base.version import __version__
 from gsoa.storage.provenance import Provenance

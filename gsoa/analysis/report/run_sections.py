@@ -1,5 +1,6 @@
 """The sections that describe one run."""
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
@@ -8,22 +9,26 @@ from matplotlib.axes import Axes
 
 from gsoa.analysis import plots
 from gsoa.analysis.budgets.choice import BudgetChoice
-from gsoa.analysis.means.chosen_variable import main_component, select
+from gsoa.analysis.means.choosing import main_component, select
+from gsoa.analysis.means.levels import at_level
+from gsoa.analysis.means.optical_depth import OPTICAL_DEPTH
 from gsoa.analysis.named_runs import RunsChoice
-from gsoa.analysis.plots.panels import Panel, map_of
-from gsoa.analysis.plots.scales import fitting_steps
+from gsoa.analysis.plots.parts.panels import Panel, map_of
+from gsoa.analysis.plots.parts.scales import fitting_steps
 from gsoa.analysis.report.markup import SIZE, Section, figures, left_out, paragraph, tables
+from gsoa.analysis.selection import Selection
 from gsoa.base.errors import InputError
 from gsoa.base.periods import describe_period, period_groups
-from gsoa.base.printed_tables import Table
-from gsoa.storage.budgets.layout import details, emissions_table, heading, overview
+from gsoa.base.printing.names import Worded, chemists_name
+from gsoa.base.printing.printed_tables import Table
+from gsoa.storage.budgets.layout import details, emissions_table, heading, overview, pathways_table
 from gsoa.storage.budgets.summary import Budget
 from gsoa.storage.netcdf import time_bounds
 from gsoa.storage.result import BoxResult, Result, Run, summarise, whole_budget
 
 FURTHER_MAPS = ("SOA", "beta", "O_to_C", "modern_carbon_fraction", "OA_AOD550", "OA_PM25")
 SEASONAL_FIGURES = ("net_source", "wet_deposition", "dry_deposition", "burden", "lifetime")
-SMALL = (5.2, 2.8)
+SMALL = (5.2, 3.1)
 
 
 def main_variable(run: Run) -> str:
@@ -54,20 +59,27 @@ def state_sections(result: Result, suffix: str = "") -> Iterator[Section]:
     summary, name = whole_budget(result), main_variable(result)
     folded = tables(details(summary), "Species, emissions and pathways")
     yield Section(f"Budget{suffix}", [tables(overview(summary)), folded])
-    drawings = {
+    drawings: dict[str, Callable[..., object]] = {
         "The surface map": partial(plots.surface_map, result, name),
         "The column map": partial(plots.column_map, result, name),
         "The zonal mean": partial(plots.zonal_mean, result, name),
     }
     for further in (further for further in FURTHER_MAPS if further in result.fields):
         drawings[f"The map of {further}"] = partial(plots.surface_map, result, further)
+    if name == "OA" and OPTICAL_DEPTH not in result.fields:
+        drawings["The map of the optical depth"] = partial(_approximate_optical_depth, result)
     yield Section(f"Distribution{suffix}", [figures(drawings)])
     yield Section(f"Seasons{suffix}", list(_seasons(result, name)))
 
 
+def _approximate_optical_depth(result: Result, *, ax: Axes) -> None:
+    with warnings.catch_warnings(action="ignore"):  # the figure says that it is approximate
+        plots.surface_map(result, OPTICAL_DEPTH, ax=ax)
+
+
 def flow_sections(result: Result) -> Iterator[Section]:
     """Show where it comes from, and where it goes."""
-    yield Section("Composition", [compositions(result, 2.1)])
+    yield Section("Composition", [compositions(result, 2.4)])
     budget = whole_budget(result)
     emitted = [name for name in budget.untagged_species if budget.figure(name, "emission") > 0]
     reacting = [name for name in emitted if budget.figure(name, "chemical_loss") > 0]
@@ -82,7 +94,9 @@ def flow_sections(result: Result) -> Iterator[Section]:
     yield Section("Deposition", list(_deposition(result, budget)))
     if precursors:
         maps = figures(_emission_maps(result, precursors), SMALL, "figures small")
-        yield Section("Precursors", [tables([_fates(budget, precursors)]), maps])
+        yield Section(
+            "Precursors", [tables([_fates(budget, precursors), pathways_table(budget)]), maps]
+        )
 
 
 def _seasons(result: Result, name: str) -> Iterator[str]:
@@ -101,11 +115,16 @@ def _seasons(result: Result, name: str) -> Iterator[str]:
             describe_period(bounds[seasons[season]]),
             *(part.figure(name, q) for q in SEASONAL_FIGURES),
         ]
-        for season, part in BudgetChoice.parse(by="season").budget(result).parts.items()
+        for season, part in BudgetChoice(by="season").budget(result).parts.items()
     ]
-    yield tables([Table(f"{name} by season", ["", *map(heading, SEASONAL_FIGURES)], rows)])
+    yield tables(
+        [Table(f"{Worded(name).in_words} by season", ["", *map(heading, SEASONAL_FIGURES)], rows)]
+    )
     try:
-        maps = {s: map_of(select(result, name).during(s), None, None) for s in seasons}
+        maps = {
+            season: map_of(at_level(select(result, name, Selection.parse(period=season)), None))
+            for season in seasons
+        }
         yield on_one_scale({f"The map of {season}": panel for season, panel in maps.items()})
     except InputError as reason:
         yield left_out("The map of each season", reason)
@@ -118,7 +137,7 @@ def _emission_maps(result: Result, names: list[str]) -> dict[str, Callable[..., 
 
 
 def _all_emissions(result: Result, emitted: list[str], *, ax: Axes) -> None:
-    each = [select(result, "emission", name) for name in emitted]
+    each = [select(result, "emission", None, name) for name in emitted]
     total = each[0].values + sum(other.values for other in each[1:])
     total = total.rename("total emission").assign_attrs(units=each[0].units)
     plots.surface_map(result, total, ax=ax)
@@ -128,32 +147,29 @@ def _deposition(result: Result, budget: Budget) -> Iterator[str]:
     name = main_variable(result)
     wet, dry = budget.figure(name, "wet_deposition"), budget.figure(name, "dry_deposition")
     if not wet + dry:
-        yield paragraph(f"No {name} is deposited.")
+        yield paragraph(f"No {chemists_name(name)} is deposited.")
         return
     share = 100 * wet / (wet + dry)
-    yield paragraph(f"Precipitation removes {share:.0f} % of the {name} that is deposited.")
+    yield paragraph(
+        f"Precipitation removes {share:.0f} % of the {chemists_name(name)} that is deposited."
+    )
     try:
-        chosen = [select(result, f"{kind}_deposition", name).during() for kind in ("wet", "dry")]
-        yield on_one_scale({f"The {flux.name}": map_of(flux, None, None) for flux in chosen})
+        chosen = [select(result, f"{kind}_deposition", None, name) for kind in ("wet", "dry")]
+        yield on_one_scale({f"The {flux.name}": map_of(flux) for flux in chosen})
     except InputError as reason:
         yield left_out("The map of deposition", reason)
 
 
 def _fates(budget: Budget, precursors: list[str]) -> Table:
-    ways = list(dict.fromkeys(way for name in precursors for way in budget.pathways.get(name, ())))
     rows = []
     for name in precursors:
         emitted, reacted, wet, dry = (
             budget.figure(name, quantity)
             for quantity in ("emission", "chemical_loss", "wet_deposition", "dry_deposition")
         )
-        shares = budget.pathways.get(name, {})
-        percentages = [100 * shares[way] if way in shares else None for way in ways]
-        rows.append([name, emitted, reacted, wet + dry, *percentages])
+        rows.append([Worded(name), emitted, reacted, wet + dry])
     rates = [f"{name}\nTg/yr" for name in ("emitted", "reacted", "deposited")]
-    header = ["", *rates, *(f"{way}\n%" for way in ways)]
-    note = "The shares are of what reacts, by the oxidant or by the fate of the peroxy radical."
-    return Table("", header, rows, note)
+    return Table("Emission and fate of each precursor", ["", *rates], rows)
 
 
 def box_sections(result: BoxResult, suffix: str = "") -> Iterator[Section]:

@@ -1,11 +1,14 @@
-"""The spread of a budget figure over an ensemble, and each parameter's share of its variance."""
+"""The spread of a figure over an ensemble, and each parameter's share of its variance."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import xarray as xr
 
-from gsoa.analysis.budgets.maps import figure_by_column
+from gsoa.analysis.budgets.choice import BudgetChoice
+from gsoa.analysis.means.averages import CONCENTRATION
+from gsoa.analysis.means.levels import Level
+from gsoa.analysis.selection import Selection, SiteChoice
 from gsoa.analysis.uncertainty.emulator import (
     FigureEmulator,
     cross_validated,
@@ -14,12 +17,14 @@ from gsoa.analysis.uncertainty.emulator import (
     varies,
 )
 from gsoa.analysis.uncertainty.members import QUANTILES, Members, open_members
+from gsoa.analysis.uncertainty.outcomes import budget_figure, concentration
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.base.notices import warn
+from gsoa.base.periods import MonthChoice, PeriodChoice
 from gsoa.case.ensemble import space_filling
 from gsoa.grid.horizontal import model_cells
-from gsoa.storage.budgets.summary import LIFETIMES, units_of
+from gsoa.grid.regions import RegionChoice
 from gsoa.storage.result import Result, RunLike, as_global
 
 POINTS, POINTS_FOR_MAPS = 2**14, 2**10
@@ -28,20 +33,38 @@ LEAST_R2_ON_MAPS = 0.5
 
 
 def attribute(
-    study: RunLike, group: str = "OA", quantity: str = "burden", *, maps: bool = True
+    study: RunLike,
+    group: str = "OA",
+    quantity: str = "burden",
+    *,
+    maps: bool = True,
+    region: RegionChoice | None = None,
+    box: Sequence[float] | None = None,
+    site: SiteChoice | None = None,
+    layer: str | None = None,
+    period: PeriodChoice | None = None,
+    month: MonthChoice | None = None,
+    level: Level | None = None,
+    units: str | None = None,
 ) -> xr.Dataset:
-    """Share out the variance of a budget figure among the parameters of an ensemble.
+    """Share out the variance of a budget figure or a concentration among an ensemble's parameters.
 
     Parameters
     ----------
     study
         The folder of a study with `[ensemble]`, or what `run_study` returned.
     group
-        A group or a species.
+        A group or a species; for a concentration, any variable that the members wrote.
     quantity
-        A figure of its budget, such as "burden", "net_source" or "lifetime".
+        A figure of its budget, such as "burden", "net_source" or "lifetime"; or "concentration",
+        which is its `regional_mean`.
     maps
-        Also do so in each column of the model. For a lifetime, the map is that of the burden.
+        Also do so in each column of the model, unless a `layer` is given. For a lifetime, the map
+        is that of the burden.
+    region, box, site, layer, period, month
+        A part of each member, as in `budget`.
+    level, units
+        Of a concentration, as in `regional_mean`.
 
     Returns
     -------
@@ -53,11 +76,20 @@ def attribute(
         `emulator_r2` and `cautions` first.
     """
     require_extra()
+    selection = Selection.parse(period=period, month=month, region=region, box=box, site=site)
     members = open_members(study)
     said_first = members.spin_up_cautions()
     for text in said_first:
         warn(text)
-    positions, figures = members.positions, members.figure(group, quantity)[:, None]
+    if quantity != CONCENTRATION:
+        if level is not None or units is not None:
+            raise InputError("Only a concentration has a level and units. Give it as --quantity.")
+        outcome = budget_figure(members, group, quantity, BudgetChoice(selection, layer))
+    elif layer is None:
+        outcome = concentration(members, group, selection, level, units)
+    else:
+        raise InputError("A concentration is of one level, and not of a layer. Give --level.")
+    positions, figures = members.positions, outcome.figures[:, None]
     if np.isnan(figures).any() or not varies(figures)[0]:
         state = "undefined in some" if np.isnan(figures).any() else f"{figures[0, 0]:g} in all"
         raise InputError(
@@ -68,21 +100,20 @@ def attribute(
     predicted = cross_validated(FigureEmulator.fitted, positions, figures)
     first_order, total = variance_shares(emulator, positions.shape[1], POINTS)
     spread = np.quantile(emulator(space_filling(POINTS, positions.shape[1], 0)), QUANTILES)
-    units = {"units": units_of(quantity)}
+    r2 = float(explained_variance(figures, predicted)[0])
+    in_units = {"units": outcome.units}
     data = xr.Dataset(
         {
             "first_order": ("parameter", first_order[0], {"units": "1"}),
             "total": ("parameter", total[0], {"units": "1"}),
-            "spread": ("quantile", spread, units),
-            "simulated": ("member", figures[:, 0], units),
-            "cross_validated": ("member", predicted[:, 0], units),
+            "spread": ("quantile", spread, in_units),
+            "simulated": ("member", figures[:, 0], in_units),
+            "cross_validated": ("member", predicted[:, 0], in_units),
         },
         members.coordinates() | {"member": members.names},
-        members.attributes(float(explained_variance(figures, predicted)[0]), said_first, []),
-    ).assign_attrs(group=group, quantity=quantity, **units)
-    if maps and isinstance(members.results[0], Result):
-        return _with_maps(data, members, group, LIFETIMES.get(quantity, quantity))
-    return data
+        members.attributes(r2, said_first, outcome.cautions),
+    ).assign_attrs(group=group, quantity=quantity, **in_units, **outcome.described)
+    return _with_maps(data, members, *outcome.mapped) if maps and outcome.mapped else data
 
 
 def variance_shares(
@@ -108,10 +139,12 @@ def variance_shares(
     return np.minimum(first, total), total
 
 
-def _with_maps(data: xr.Dataset, members: Members, group: str, quantity: str) -> xr.Dataset:
-    positions = members.positions
+def _with_maps(
+    data: xr.Dataset, members: Members, quantity: str, by_column: Callable[[Result], Array]
+) -> xr.Dataset:
+    positions, group = members.positions, data.attrs["group"]
     results = [as_global(result) for result in members.results]
-    columns = np.array([figure_by_column(result, group, quantity) for result in results])
+    columns = np.nan_to_num([by_column(result) for result in results])  # NaN below the ground
     if not (varying := varies(columns)).any():
         return data
     outputs = columns[:, varying]

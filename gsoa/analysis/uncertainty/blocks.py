@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +12,16 @@ import xarray as xr
 
 from gsoa.analysis.evaluation.evaluate import Pairing, pair, samples_of
 from gsoa.analysis.evaluation.options import TableOptions
-from gsoa.analysis.evaluation.statistics import BIN_KM, bottoms_km
+from gsoa.analysis.evaluation.statistics import BIN_KM, bottoms_km, flights_of
 from gsoa.analysis.uncertainty.members import Members
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError, suggest
 from gsoa.base.notices import warn
 from gsoa.base.periods import SEASONS
 from gsoa.storage.result import as_global
+from gsoa.tables.measurements import read_measurements
+from gsoa.tables.places import PLACE_NAMES, labels_to_exclude
 
-BETWEEN_FLIGHTS = np.timedelta64(3, "h")
 LINEAR_BELOW = 0.1  # of a table's median, or of the members' if that is larger
 NEIGHBOURHOOD_DEGREES = 5  # stations this near may share a cell, and are left out together
 MOST_BYTES_IN_MEMORY = 5e8
@@ -31,6 +32,7 @@ class Blocks:
     """The observed and simulated values of all blocks, which are each array's last axis."""
 
     table: Array
+    quantity: Array
     units: Array
     site: Array  # or flight
     stratum: Array  # the season, or the range of altitudes
@@ -70,13 +72,16 @@ class Blocks:
         return self._numbered(np.round(np.array([self.lat, self.lon]) / NEIGHBOURHOOD_DEGREES))
 
 
-def read_blocks(members: Members, tables: Sequence[Any]) -> Blocks:
+def read_blocks(
+    members: Members, tables: Sequence[Any], common: TableOptions | None = None
+) -> Blocks:
     """Pair tables with every member, and reduce both sides to blocks.
 
-    Each table is read and paired once. Of the other members, only the values are looked up.
+    The `common` options hold where a table has none of its own. Each table is read and paired once.
+    Of the other members, only the values are looked up.
     """
     pairings, results = {}, [as_global(result) for result in members.results]
-    for name, (path, options) in _tables_by_name(tables).items():
+    for name, (path, options) in _tables_by_name(tables, common or TableOptions()).items():
         with warnings.catch_warnings(record=True, action="always") as caught:
             pairings[name] = pair(results[0], path, options)
         for warning in caught:
@@ -97,20 +102,21 @@ def read_blocks(members: Members, tables: Sequence[Any]) -> Blocks:
     return Blocks(*(np.concatenate(arrays, axis=-1) for arrays in columns))
 
 
-def _tables_by_name(tables: Sequence[Any]) -> dict[str, tuple[Path, TableOptions]]:
-    """Check tables that are given as paths, or as mappings of a path and options, and name them."""
-    known = ["path", *(field.name for field in fields(TableOptions))]
+def _tables_by_name(
+    tables: Sequence[Any], common: TableOptions
+) -> dict[str, tuple[Path, TableOptions]]:
+    """Check and name tables that are given as paths, or as mappings of a path and its options."""
     listed = [dict(table) if isinstance(table, Mapping) else {"path": table} for table in tables]
     if not listed or not all("path" in keys for keys in listed):
         raise InputError("There is no path of observations. Name one or more tables.")
+    paths = [Path(keys.pop("path")) for keys in listed]
     named: dict[str, tuple[Path, TableOptions]] = {}
     seen = set()
-    for keys in listed:
-        path = Path(keys.pop("path"))
-        if unknown := [key for key in keys if key not in known]:
-            remedy = suggest(unknown[0], known)
-            raise InputError(f"{path}: a table has no option {unknown[0]!r}. {remedy}")
-        options = TableOptions(**keys)
+    for path, keys, exclude in zip(paths, listed, _excluded_from_each(paths, common.exclude)):
+        try:
+            options = TableOptions.parse(asdict(common) | {"exclude": exclude} | keys)
+        except InputError as problem:
+            raise InputError(f"{path}: {problem}") from None
         chosen = [text for text in (options.quantity, options.column) if text]
         if (identity := (path.resolve(), *chosen)) in seen:
             raise InputError(f"{path} is given twice, and would count twice. Give it once.")
@@ -120,11 +126,17 @@ def _tables_by_name(tables: Sequence[Any]) -> dict[str, tuple[Path, TableOptions
     return named
 
 
-def _flights(times: Array) -> Array:
-    """Name each sample's flight by the time of that flight's first sample."""
-    ordered = np.sort(times)
-    takeoffs = ordered[np.append(True, np.diff(ordered) > BETWEEN_FLIGHTS)]
-    return np.datetime_as_string(takeoffs[np.searchsorted(takeoffs, times, "right") - 1], "m")
+def _excluded_from_each(paths: Sequence[Path], exclude: Sequence[str]) -> list[Sequence[str]]:
+    """Leave a site out of whichever tables have it. One that none has is refused."""
+    if not exclude or len(paths) == 1:
+        return [exclude] * len(paths)
+    held = [labels_to_exclude(read_measurements(path, PLACE_NAMES)) for path in paths]
+    known = sorted(set().union(*held))
+    if unknown := [name for name in exclude if name not in known]:
+        raise InputError(
+            f"No table has the site {unknown[0]!r} to exclude. {suggest(unknown[0], known)}"
+        )
+    return [[name for name in exclude if name in names] for names in held]
 
 
 def _strata(pairs: xr.Dataset, aloft: bool) -> tuple[Array, list[str]]:
@@ -140,7 +152,7 @@ def _reduced(name: str, pairing: Pairing, simulated: Array) -> Blocks:
     pairs, aloft = pairing.pairs, pairing.places.aloft
     if not np.isfinite(simulated).all():
         raise InputError(f"Some members have no value for samples of {name}. Run the study again.")
-    sites = _flights(pairs["time"].to_numpy()) if aloft else pairs["site"].to_numpy()
+    sites = flights_of(pairs["time"].to_numpy()) if aloft else pairs["site"].to_numpy()
     strata, titles = _strata(pairs, aloft)
     sides = np.vstack([pairs["observed"].to_numpy(), simulated])
     blocks = pd.DataFrame(sides.T).groupby([strata, sites])
@@ -152,6 +164,7 @@ def _reduced(name: str, pairing: Pairing, simulated: Array) -> Blocks:
     typical = max(np.median(np.abs(side)) for side in (values[0], values[1:])) or values.std()
     return Blocks(
         table=np.full(len(rows), name),
+        quantity=np.full(len(rows), pairs.attrs["quantity"]),
         units=np.full(len(rows), pairs.attrs["units"]),
         site=sites[middles].astype(str),
         stratum=np.array(titles)[strata[middles]],

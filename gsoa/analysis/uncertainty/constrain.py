@@ -10,6 +10,7 @@ import numpy as np
 import tomli_w
 import xarray as xr
 
+from gsoa.analysis.evaluation.options import TableOptions
 from gsoa.analysis.uncertainty.blocks import Blocks, read_blocks
 from gsoa.analysis.uncertainty.covariance import PARTS
 from gsoa.analysis.uncertainty.emulator import (
@@ -25,7 +26,8 @@ from gsoa.analysis.uncertainty.members import GOOD_R2, QUANTILES, Members, open_
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.base.notices import warn
-from gsoa.base.printed_tables import printable
+from gsoa.base.printing.names import chemists_name
+from gsoa.base.printing.printed_tables import printable
 from gsoa.base.settings import FORMAT_VERSION
 from gsoa.base.system.files import make_folder, replacing, write_text
 from gsoa.base.system.netcdf_lock import NETCDF_LOCK
@@ -55,6 +57,7 @@ def constrain(
     error: float = 30.0,
     out: str | Path | None = None,
     allow_short_spinup: bool = False,
+    **options: Any,
 ) -> xr.Dataset:
     """Narrow the ranges of an ensemble by observations, and write the best estimate as a case.
 
@@ -73,6 +76,8 @@ def constrain(
     allow_short_spinup
         Fit members that are still filling from clean air in over a tenth of their period. The fit
         then makes up for the missing aerosol with larger sources, so it is refused unless allowed.
+    **options
+        Keywords of `evaluate`, such as `quantity`, for each table that does not give its own.
 
     Returns
     -------
@@ -86,13 +91,13 @@ def constrain(
     require_extra()
     if not 0 < error < math.inf:
         raise InputError(f"--error cannot be {error:g}. Give a percentage above 0, such as 30.")
-    members = open_members(study)
+    common, members = TableOptions.parse(options), open_members(study)
     said_first = _say_first(members, error, allow_short_spinup)
     target = _case_file(members, out)
     if isinstance(observations, str | os.PathLike | Mapping):
-        blocks = read_blocks(members, [observations])
+        blocks = read_blocks(members, [observations], common)
     else:
-        blocks = read_blocks(members, list(observations))
+        blocks = read_blocks(members, list(observations), common)
     scaled = blocks.scaled(blocks.simulated)
     if not varies(scaled).any():
         raise InputError(
@@ -106,7 +111,7 @@ def constrain(
     draws, settled = fit.posterior()
     variables = _parameters(members, fit.best, draws) | _tables(fit) | _blocks(blocks, fit)
     data = xr.Dataset(variables, members.coordinates()).merge(_budgets(members, fit.best, draws))
-    data = data.set_coords(["block_table", "site", "stratum", "lat", "lon", "units"])
+    data = data.set_coords(["block_table", "site", "stratum", "lat", "lon", "quantity", "units"])
     r2 = float(explained_variance(scaled, predicted, axis=None))
     data.attrs = members.attributes(r2, said_first, _cautions(data, error, settled)) | {
         "error": error
@@ -180,7 +185,7 @@ def _tables(fit: Fit) -> dict[str, Any]:
 
 
 def _blocks(blocks: Blocks, fit: Fit) -> dict[str, Any]:
-    copied = ("site", "stratum", "lat", "lon", "units", "count", "observed")
+    copied = ("site", "stratum", "lat", "lon", "quantity", "units", "count", "observed")
     values = {name: getattr(blocks, name) for name in copied} | {
         "block_table": blocks.table,
         "fitted": blocks.unscaled(fit.emulator(fit.best[None])[0]),
@@ -230,10 +235,10 @@ def _budgets(members: Members, best: Array, draws: Array) -> xr.Dataset:
 def _cautions(data: xr.Dataset, error: float, settled: bool) -> list[str]:
     with_others = " together with the other tables" if data.sizes["table"] > 1 else ""
     cautions = [
-        f"No member can fit {name} within the stated error of {error:g} %"
-        f"{with_others}: the closest parameters "
-        f"miss its {'flights' if aloft else 'sites'} by {misfit:.0f} %. The ranges allow for that "
-        "misfit, but the model, its inputs or the ranges lack something."
+        f"No member can fit {name} within the stated error of {error:g} %{with_others}: at best, "
+        f"its {'flights' if aloft else 'sites'} are typically off by a factor of "
+        f"{1 + misfit / 100:.1f}, where {1 + error / 100:.3g} was expected. The ranges allow for "
+        "that, but the model, its inputs or the ranges lack something."
         for name, aloft, misfit, fits in zip(
             *(data[key].to_numpy() for key in ("table", "aloft", "misfit", "fits"))
         )
@@ -245,7 +250,9 @@ def _cautions(data: xr.Dataset, error: float, settled: bool) -> list[str]:
         cautions.append("There is one place or flight only, so none could be left out as a test.")
     r2 = data["budget_r2"].stack(pair=("group", "figure"))
     if poor := [" ".join(pair) for pair in r2["pair"].to_numpy()[r2.to_numpy() < GOOD_R2]]:
-        cautions.append(f"The emulator of these budget figures is poor: {', '.join(poor)}.")
+        cautions.append(
+            f"The emulator of these budget figures is poor: {chemists_name(', '.join(poor))}."
+        )
     return cautions
 
 

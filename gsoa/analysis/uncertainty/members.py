@@ -1,5 +1,6 @@
 """The finished members of a study's ensemble."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -8,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from gsoa.analysis.means.averages import CONCENTRATION
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError, suggest
 from gsoa.base.notices import warn
@@ -16,7 +18,8 @@ from gsoa.storage.budgets.spinup import days_unfilled, unfilled_text
 from gsoa.storage.budgets.summary import BoxSummary, Budget
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.identity import digest
-from gsoa.storage.result import Run, RunLike, open_run, summarise
+from gsoa.storage.provenance import sample_note
+from gsoa.storage.result import Run, RunLike, attributes_of, open_run, summarise
 from gsoa.storage.study_folder import INDEX, folder_name, read_index
 
 QUANTILES = (0.05, 0.5, 0.95)
@@ -69,13 +72,8 @@ class Members:
         return np.stack([span.value_at(positions[..., n]) for n, span in enumerate(spans)], -1)
 
     def figure(self, group: str, quantity: str) -> Array:
-        """A figure of each member's budget; NaN where it is undefined."""
-        first = self.summaries[0]
-        if group not in first.rows:
-            raise InputError(f"The members have no group {group!r}. {suggest(group, first.rows)}")
-        if quantity not in (known := first.quantities_of(group)):
-            raise InputError(f"{group} has no figure {quantity!r}. {suggest(quantity, known)}")
-        return np.array([summary.figure(group, quantity) for summary in self.summaries])
+        """A figure of each member's whole budget."""
+        return figures_of(self.summaries, group, quantity)
 
     def coordinates(self) -> dict[str, Any]:
         ranges = self.ensemble.ranges
@@ -110,7 +108,19 @@ class Members:
         for text in (*cautions, *others):
             warn(text)
         everything = "\n".join([*said_first, *cautions, *others])
-        return {"emulator_r2": r2, "members": count, "cautions": everything}
+        note = sample_note(attributes_of(self.results[0]))
+        return {"emulator_r2": r2, "members": count, "cautions": everything, "sample_note": note}
+
+
+def figures_of(summaries: Sequence[Budget | BoxSummary], group: str, quantity: str) -> Array:
+    """Look up one figure in each member's summary; NaN where it is undefined."""
+    first = summaries[0]
+    if group not in first.rows:
+        raise InputError(f"The members have no group {group!r}. {suggest(group, first.rows)}")
+    if quantity not in (known := first.quantities_of(group)):
+        others = [CONCENTRATION] if isinstance(first, Budget) else []
+        raise InputError(f"{group} has no figure {quantity!r}. {suggest(quantity, known + others)}")
+    return np.array([summary.figure(group, quantity) for summary in summaries])
 
 
 def open_members(study: RunLike) -> Members:

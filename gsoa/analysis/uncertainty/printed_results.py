@@ -6,13 +6,22 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from gsoa.analysis.evaluation.statistics import ABBREVIATIONS
 from gsoa.analysis.uncertainty.members import QUANTILES
 from gsoa.base.arrays import Array
-from gsoa.base.printed_tables import Table, number_text
+from gsoa.base.notices import joined
+from gsoa.base.printing.names import Worded, capitalised, chemists_name, chemists_units
+from gsoa.base.printing.printed_tables import Table, number_text
 
 PERCENTILES = [f"{100 * quantile:g} %" for quantile in QUANTILES]
 NEAR_AN_END = 0.15  # of a range
-PREDICTIONS = {"median": "members' median", "fitted": "fitted", "left_out": "left out"}
+PREDICTIONS = {"median": "ensemble median", "fitted": "best fit", "left_out": "cross-validated"}
+ERROR_MEANINGS = {
+    "site or flight": "a whole site or flight",
+    "block": "one season at a site, or one altitude of a flight",
+    "region": "all sites or flights of a region",
+    "season or altitude": "a whole season or altitude",
+}
 STRATUM_VALUES = ("observed", "lowest", "highest", "fitted", "left_out")
 
 
@@ -49,7 +58,17 @@ def skill_sentence(data: xr.Dataset) -> str:
 
 def skill_text(data: xr.Dataset) -> str:
     """Give the emulator's skill, and then each caution on a line of its own."""
-    return "\n".join([skill_sentence(data), *cautions_of(data)])
+    return joined([skill_sentence(data), *cautions_of(data), data.attrs.get("sample_note")], "\n")
+
+
+def attributed_figure(data: xr.Dataset, quantity: str | None = None) -> str:
+    """Name the figure of an attribution, as in "OA concentration at the surface"."""
+    name = chemists_name(f"{data.attrs['group']} {quantity or data.attrs['quantity']}")
+    return joined([name, data.attrs.get("level")], " ")
+
+
+def place_and_period(data: xr.Dataset) -> str:
+    return joined([data.attrs.get("place"), data.attrs.get("period")], ", ")
 
 
 def attribution_document(data: xr.Dataset) -> dict[str, Any]:
@@ -63,8 +82,10 @@ def attribution_document(data: xr.Dataset) -> dict[str, Any]:
 
 def attribution_tables(data: xr.Dataset) -> list[Table]:
     document = attribution_document(data)
-    name = f"{document['group']} {document['quantity'].replace('_', ' ')}"
-    row = [f"{name} ({document['units']})", *document["spread"], *document["members_range"]]
+    name, units = attributed_figure(data), document["units"]
+    about = joined([name, place_and_period(data)], ", ")
+    in_words = f"{capitalised(name)} ({chemists_units(units, document['group']) or 1})"
+    row = [Worded(f"{name} ({units})", in_words), *document["spread"], *document["members_range"]]
     ranked = sorted(document["parameters"].values(), key=lambda shares: -shares["total"])
     rows = [
         [shares["label"], shares["low"], shares["high"]]
@@ -73,10 +94,13 @@ def attribution_tables(data: xr.Dataset) -> list[Table]:
     ]
     return [
         Table(
-            "Spread over the ranges", ["", *PERCENTILES, "lowest member", "highest member"], [row]
+            "Spread over the ranges",
+            ["", *PERCENTILES, "lowest member", "highest member"],
+            [row],
+            caption=f"Percentiles of the {about}, over the ranges of the parameters.",
         ),
         Table(
-            f"Shares of the variance of the {name}",
+            f"Shares of the variance of the {about}",
             ["parameter", "low", "high", "first order\n%", "total\n%"],
             rows,
             "The total share includes a parameter's interactions with the others.",
@@ -151,6 +175,13 @@ def constraint_document(data: xr.Dataset) -> dict[str, Any]:
     }
 
 
+def units_of_table(data: xr.Dataset, name: str) -> Worded:
+    """The units of one table of observations. Release 0.2.0 did not keep which is of carbon."""
+    first = data.isel(block=int((data["block_table"] == name).to_numpy().argmax()))
+    units, quantity = first["units"].item(), first["quantity"].item() if "quantity" in first else ""
+    return Worded(units, chemists_units(units, quantity))
+
+
 def _verdict(parameter: dict[str, Any]) -> str:
     if parameter["open"]:
         return "left open"
@@ -176,65 +207,86 @@ def _before_and_after(estimate: dict[str, Any]) -> list[Any]:
 def constraint_tables(data: xr.Dataset) -> list[Table]:
     """Tabulate the parameters, the budgets, the skill, the errors, and the seasons or altitudes."""
     document = constraint_document(data)
-    header = ["before\n5 to 95 %", "after\n5 to 95 %", "median", "best estimate"]
+    header = ["prior\n5 to 95 %", "posterior\n5 to 95 %", "posterior median", "best fit"]
     parameters = [
         [estimate["label"], _verdict(estimate), *_before_and_after(estimate)]
         for estimate in document["parameters"].values()
     ]
     budgets = [
-        [group, f"{name.replace('_', ' ')} ({estimate['units']})", *_before_and_after(estimate)]
+        [Worded(group), _figure_with_units(name, estimate["units"]), *_before_and_after(estimate)]
         for group, figures in document["budgets"].items()
         for name, estimate in figures.items()
     ]
+    before_and_after = "before and after the fit to the observations"
     return [
-        Table("Parameters", ["", "", *header], parameters, text_columns=2),
-        Table("Budgets", ["", "", *header], budgets, text_columns=2),
-        *_observation_tables(document["tables"]),
+        Table(f"Parameters, {before_and_after}", ["", "", *header], parameters, text_columns=2),
+        Table(f"Global budgets, {before_and_after}", ["", "", *header], budgets, text_columns=2),
+        _skill_table(document["tables"]),
+        _seasons_table(data, document["tables"]),
+        _errors_table(document["tables"]),
     ]
 
 
-def _observation_tables(tables: dict[str, Any]) -> list[Table]:
-    skill = [
+def _figure_with_units(name: str, units: str) -> Worded:
+    words = name.replace("_", " ")
+    return Worded(f"{words} ({units})", f"{words} ({chemists_units(units)})")
+
+
+def _skill_table(tables: dict[str, Any]) -> Table:
+    rows = [
         [name, title, table["sites"], *table[key].values()]
         for name, table in tables.items()
         for key, title in PREDICTIONS.items()
     ]
-    errors = [
-        [name, "yes" if table["fits"] else "no", table["misfit"], table["beyond_every_member"]]
-        + [f"{size:.0f}" for size in (*table["error_used"].values(), table["independent"])]
-        for name, table in tables.items()
-    ]
-    strata = [
-        [name, stratum, table["units"], *values.values()]
+    measures = ["NMB\n%", "NME\n%", "r", "within a factor of 2\n%"]
+    return Table(
+        "Agreement with the observations",
+        ["", "", "sites or flights", *measures],
+        rows,
+        f"{ABBREVIATIONS} A cross-validated value comes from a fit without that flight, or without "
+        "the sites of that area.",
+        text_columns=2,
+    )
+
+
+def _seasons_table(data: xr.Dataset, tables: dict[str, Any]) -> Table:
+    rows = [
+        [name, stratum, units_of_table(data, name), *values.values()]
         for name, table in tables.items()
         for stratum, values in table["strata"].items()
     ]
-    measures = ["bias\n%", "error\n%", "correlation", "within a factor of 2\n%"]
-    parts = [f"{part} error\n%" for part in ("site", "block", "region", "stratum")]
-    sides = ["observed", "lowest member", "highest member", "fitted", "left out"]
-    return [
-        Table(
-            "Skill",
-            ["", "", "sites or flights", *measures],
-            skill,
-            "What is left out is predicted by a fit without that flight, or that site's area.",
-            text_columns=2,
+    sides = ["observed", "lowest member", "highest member", "best fit", "cross-validated"]
+    return Table(
+        "Concentrations by season and altitude",
+        ["", "", "", "sites or flights", *sides],
+        rows,
+        "These are means over the sites, and medians over the flights.",
+        text_columns=3,
+    )
+
+
+def _errors_table(tables: dict[str, Any]) -> Table:
+    """Give errors in the logarithm as factors, so that none is taken for a normalised error."""
+
+    def factor(percent: float) -> str:
+        return f"{1 + percent / 100:.2f}"
+
+    rows = [
+        ["Fits within the stated error", *("yes" if t["fits"] else "no" for t in tables.values())],
+        ["Typical factor by which the closest fit is off"]
+        + [factor(table["misfit"]) for table in tables.values()],
+        ["Values outside the ensemble's range (%)"]
+        + [f"{table['beyond_every_member']:.0f}" for table in tables.values()],
+        *(
+            [f"Factor allowed for {meaning}"]
+            + [factor(table["error_used"][part]) for table in tables.values()]
+            for part, meaning in ERROR_MEANINGS.items()
         ),
-        Table(
-            "Misfit, and the errors that were used",
-            ["", "can be fitted", "misfit\n%", "beyond every member\n%", *parts, "independent\n%"],
-            errors,
-            "A block is a site's season or a flight's layer; a stratum is a season or altitude.",
-            text_columns=2,
-        ),
-        Table(
-            "By season and altitude",
-            ["", "", "", "sites or flights", *sides],
-            strata,
-            "Means over the sites, and medians over the flights.",
-            text_columns=3,
-        ),
+        ["Sites or flights that count as independent (%)"]
+        + [f"{table['independent']:.0f}" for table in tables.values()],
     ]
+    note = "Each factor is one geometric standard deviation, so 1 means no error."
+    return Table("Errors of the model that the fit allows for", ["", *tables], rows, note)
 
 
 def constraint_long_form(data: xr.Dataset) -> Table:

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn
 
 from gsoa.base.notices import joined
-from gsoa.base.printed_tables import printable
+from gsoa.base.printing.printed_tables import printable
 
 MOST_BARS = 17  # of a job and its parts
 LEAST_S_TO_ESTIMATE = 3.0

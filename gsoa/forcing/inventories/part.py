@@ -142,7 +142,7 @@ class Part:
 
     def rates(self, timeline: Timeline, record: Record, when: datetime) -> RecordRates:
         """A record as it is used in the month of `when`."""
-        active = tuple(scaling.active_in(when.month) for scaling in self.scalings)
+        active = tuple(scaling.active_in(when) for scaling in self.scalings)
         lengths = {"s": 1.0} if self._is_per_second else _lengths(timeline, record, when)
         key = record, active, *lengths.values()
         return self._kept.get(key, partial(self._rates, record, when, lengths))
@@ -156,7 +156,7 @@ class Part:
         in_file = float((flux * area).sum())
         self._check_total(in_file, record)
         flux *= self.entry.scale
-        for scaling in (active for active in self.scalings if active.active_in(when.month)):
+        for scaling in (active for active in self.scalings if active.active_in(when)):
             flux *= scaling.factor(cells)
         levels = np.stack([regridder(cells, self.cells).integral(level).ravel() for level in flux])
         columns = levels[0] if len(levels) == 1 else levels.sum(axis=0)
@@ -168,7 +168,7 @@ class Part:
 
         It is divided on the file's grid, where a region's border is sharpest.
         """
-        active = [scaling for scaling in self._cycling if scaling.active_in(when.month)]
+        active = [scaling for scaling in self._cycling if scaling.active_in(when)]
         return {
             cycle: regridder(cells, self.cells).integral(flux.sum(axis=0) * share)
             for cycle, share in shares_by_cycle(self.source, active, cells).items()

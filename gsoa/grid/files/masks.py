@@ -39,6 +39,7 @@ def shares_inside(maps: Array, place: str) -> Array:
     if inside.min() < 0 or inside.max() > 1 + 1e-6:
         raise InputError(
             f"{place} must be one map of values from 0 to 1, but they run from {inside.min():g} to "
-            f"{inside.max():g}. If they are codes, put 1 where the region's code is, and else 0."
+            f"{inside.max():g}. If they are codes, put 1 where the region's code is, and else 0. "
+            "A country needs no mask: give its name as the region."
         )
     return inside[0]

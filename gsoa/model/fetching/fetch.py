@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from gsoa.base.errors import InputError
-from gsoa.base.printed_tables import Table
+from gsoa.base.printing.printed_tables import Table
 from gsoa.base.system.download import Remote, download, look_up
 from gsoa.base.system.files import refuse_if_no_room, size_text
 from gsoa.base.system.progress import progress_bar

@@ -5,7 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from gsoa.base.notices import some
-from gsoa.base.printed_tables import Table
+from gsoa.base.printing.printed_tables import Table
 from gsoa.base.system.files import size_text
 from gsoa.case.paths import unescaped
 from gsoa.forcing.fields import FIELDS

@@ -14,9 +14,21 @@ from gsoa.model.output.variables import INVENTORIES, MAPS
 from gsoa.processes.process import Fields
 from gsoa.storage.budgets.terms import net_production, wet_deposition
 from gsoa.storage.coordinates import horizontal_axes, surface_pressure, vertical_axis
-from gsoa.storage.netcdf import EPOCH, Variable, labels, period_axis, variable, write_netcdf
+from gsoa.storage.folder import FIELD_FILES
+from gsoa.storage.netcdf import (
+    EPOCH,
+    Variable,
+    Variables,
+    has_variable,
+    labels,
+    period_axis,
+    variable,
+    write_netcdf,
+)
 
 MEAN = {"cell_methods": "time: mean", "cell_measures": "area: area"}
+LAYER = "layer"
+OF_COMPONENTS = "Groups overlap their species, so sum over component only where is_species is 1."
 MASSES_SO_FAR = "_organic_masses"  # among the sums
 
 
@@ -90,9 +102,11 @@ class FieldMeans:
             period_axis(periods) | horizontal_axes(model.cells) | vertical_axis(model.layers)
         )
         if self.outputs.maps:
-            variables["component"] = labels(
-                "component", self.outputs.components, "group or species"
-            )
+            components = self.outputs.components
+            variables["component"] = labels("component", components, "group or species")
+            is_species = np.array([name not in model.mechanism.groups for name in components], "i1")
+            title = "1 for a species, and 0 for a group, which is a sum of species"
+            variables["is_species"] = variable("component", is_species, "1", title)
         if self.outputs.inventories:
             variables["inventory"] = labels(
                 "inventory", self.outputs.inventories, "compound.source"
@@ -102,18 +116,31 @@ class FieldMeans:
             variables[name] = self._variable(
                 name, values.reshape(*values.shape[:-1], *model.cells.shape)
             )
+        # xarray cannot join files that differ in their coordinates, and older ones lack this one.
+        if all(has_variable(first, LAYER) for first in sorted(folder.glob(FIELD_FILES))[:1]):
+            _number_layers(variables)
         name = format(periods[0][0], "%Y-%m" if self.outputs.frequency == "monthly" else "%Y-%m-%d")
         folder.mkdir(exist_ok=True)
-        title = {"title": f"gsoa {self.outputs.frequency} means"}
-        write_netcdf(folder / f"{name}.nc", variables, dict(attrs) | title)
+        titled = {"title": f"gsoa {self.outputs.frequency} means"}
+        write_netcdf(folder / f"{name}.nc", variables, dict(attrs) | titled)
 
     def _variable(self, name: str, values: Array) -> Variable:
         if name == "ps":
             return surface_pressure("time lat lon", values, **MEAN)
         if name in MAPS:
-            return variable("component time lat lon", values.swapaxes(0, 1), *MAPS[name], **MEAN)
+            dims = "component time lat lon"
+            return variable(dims, values.swapaxes(0, 1), *MAPS[name], **MEAN, comment=OF_COMPONENTS)
         if name == INVENTORIES:
             described = "kg m-2 s-1", "emission, in the compound's own basis"
             return variable("inventory time lat lon", values.swapaxes(0, 1), *described, **MEAN)
-        dims = ("time", "lev", "lat", "lon") if values.ndim == 4 else ("time", "lat", "lon")
-        return Variable(dims, values, self.outputs.attrs[name] | MEAN)
+        axes = ("time", "lev", "lat", "lon") if values.ndim == 4 else ("time", "lat", "lon")
+        return Variable(axes, values, self.outputs.attrs[name] | MEAN)
+
+
+def _number_layers(variables: Variables) -> None:
+    """Add a coordinate that is 0 at the surface, where `lev` is near 1."""
+    for name, values in variables.items():
+        if values.values.ndim == 4 and "lev" in values.dims:
+            variables[name] = values._replace(attrs=values.attrs | {"coordinates": LAYER})
+    numbers = np.arange(len(variables["lev"].values), dtype=np.int32)
+    variables[LAYER] = variable("lev", numbers, "1", "layer, from 0 at the surface")

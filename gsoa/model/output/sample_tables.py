@@ -1,5 +1,6 @@
 """The tables of `[output.samples]`, read and checked before the run."""
 
+import re
 from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
@@ -8,11 +9,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gsoa.base.errors import InputError
+from gsoa.base.units import linear_map, normalised, without_carbon, without_standard_volume
 from gsoa.base.version import __version__
 from gsoa.case.schema import Samples
 from gsoa.model.clock import Clock
 from gsoa.storage.folder import SAMPLES_TITLE, RunFolder
-from gsoa.storage.netcdf import read_attributes, releases_of
+from gsoa.storage.netcdf import Variables, read_attributes, releases_of, variable
 from gsoa.storage.sample_files import stored_places
 from gsoa.tables.pieces import pairs_any_year, pieces_within
 from gsoa.tables.table import Measurements
@@ -20,6 +22,7 @@ from gsoa.tables.table import Measurements
 if TYPE_CHECKING:
     from gsoa.tables.places import Places
 
+LONGEST_NAME = 100
 LONGEST_TRIAL = timedelta(days=31)
 
 
@@ -30,10 +33,11 @@ class SampleTable:
     variables: list[str]
     any_year: bool  # whether rows are sampled on their day and month of each year of the run
     warnings: list[str]
+    observed: Variables  # the table's own columns of numbers, if it has times
 
     def bytes_on_disk(self, clock: Clock) -> int:
         records = 1 if self.places.periods else (clock.end - clock.start) // clock.step
-        return 4 * records * len(self.places.lat) * len(self.variables)
+        return len(self.places.lat) * (4 * records * len(self.variables) + 8 * len(self.observed))
 
 
 def read_sample_table(
@@ -53,26 +57,28 @@ def read_sample_table(
     key = f"output.samples.{name}"
     kept = _earlier_reading(going_on_in.samples / f"{name}.nc") if going_on_in else None
     try:
-        places, any_year, notes = _read_table(settings, clock, all_inputs_from_sample)
+        places, any_year, notes, observed = _read_table(settings, clock, all_inputs_from_sample)
         difference = "reads it otherwise" if kept and not kept.are_sampled_as(places) else ""
     except InputError as problem:
         if not (kept and Path(settings.path).is_file()):
             raise InputError(f"{key}: {problem}") from None
         difference = f"would refuse it ({problem})"
     if kept and difference:
-        places, any_year = kept, settings.any_year
+        places, any_year, observed = kept, settings.any_year, {}
         notes = [
             "The run goes on at the places and times that an earlier release read in the table. "
             f"This release {difference}, so check them, and run the case again if they are wrong."
         ]
     chosen = variables[0] if places.periods else variables[1]
-    return SampleTable(name, places, chosen, any_year, [f"{key}: {note}" for note in notes])
+    return SampleTable(
+        name, places, chosen, any_year, [f"{key}: {note}" for note in notes], observed
+    )
 
 
 def _read_table(
     settings: Samples, clock: Clock, all_inputs_from_sample: bool
-) -> tuple["Places", bool, list[str]]:
-    """Read the places, decide whether they are sampled in any year, and gather the warnings."""
+) -> tuple["Places", bool, list[str], Variables]:
+    """Read the places, whether they are sampled in any year, the warnings and the observations."""
     # The readers need pandas, which is slow to import. A run without samples starts without it.
     from gsoa.tables.measurements import read_measurements
     from gsoa.tables.places import PLACE_NAMES, read_places
@@ -85,7 +91,31 @@ def _read_table(
             places.periods, clock.start, clock.end, any_year, all_inputs_from_sample
         )
         notes += filter(None, [notice, _rows_outside(table, places, clock, any_year)])
-    return places, any_year, notes
+    return places, any_year, notes, _observed_columns(table) if places.periods else {}
+
+
+def _observed_columns(table: Measurements) -> Variables:
+    """Read each column of numbers that is no place or time, as `observed_<its name>`."""
+    observed = {}
+    for column in table.unused():
+        try:
+            values = table.numbers(column)
+        except InputError:  # it holds text
+            continue
+        named = column.with_trailing_unit()
+        name = "observed_" + re.sub(r"[^A-Za-z0-9]+", "_", named.name).strip("_")[:LONGEST_NAME]
+        while name in observed:
+            name += "_again"
+        # CF knows neither ugC/m3 nor ug/sm3, so those stand in the long name alone.
+        is_plain = not (without_carbon(named.units)[1] or without_standard_volume(named.units)[1])
+        is_known = is_plain and named.units and linear_map(named.units, named.units)
+        units = normalised(named.units) if is_known and "molec" not in named.units else None
+        if not np.isnan(values).all():
+            title = f"{named.heading}, as the table has it"
+            observed[name] = variable(
+                "sample", values, units, title, coordinates="time site lat lon"
+            )
+    return observed
 
 
 def _earlier_reading(path: Path) -> "Places | None":

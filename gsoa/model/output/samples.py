@@ -163,7 +163,15 @@ class RowSampler(Sampler):
         divisor = np.where(seconds > 0, seconds, np.nan)
         means = {name: total / divisor for name, total in self.sums.items()}
         values = self._variables(("sample",), self._values(means))
-        files.write_rows(self.path, self.table.places, values, seconds, self.any_year, self.attrs)
+        files.write_rows(
+            self.path,
+            self.table.places,
+            values,
+            self.table.observed,
+            seconds,
+            self.any_year,
+            self.attrs,
+        )
 
     def carried(self) -> dict[str, Array]:
         return self.sums | {"_any_year": np.array([self.any_year], np.int8)}

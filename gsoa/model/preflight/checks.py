@@ -8,7 +8,7 @@ import numpy as np
 
 from gsoa.base.errors import InputError
 from gsoa.base.notices import as_warnings, joined
-from gsoa.base.printed_tables import printable
+from gsoa.base.printing.printed_tables import printable
 from gsoa.base.system.cores import granted_memory_bytes
 from gsoa.base.system.files import refuse_if_no_room, size_text
 from gsoa.case.schema import end_time, spinup_start

@@ -8,7 +8,7 @@ import numpy as np
 
 from gsoa.base.compounds import LUMP_OF
 from gsoa.base.constants import DAY, KG_PER_TG, YEAR
-from gsoa.base.printed_tables import Table, number_text
+from gsoa.base.printing.printed_tables import Table, number_text
 from gsoa.forcing.gridded.calendars import split_by_day
 from gsoa.forcing.weather import Weather
 from gsoa.model.assembly import Model

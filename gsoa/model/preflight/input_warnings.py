@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from gsoa.forcing.fields import CYCLING_OXIDANTS
+from gsoa.forcing.gridded.calendars import split_by_month
 from gsoa.forcing.gridded.file_search import FailedFallback
 from gsoa.forcing.gridded.path_patterns import years_text
 from gsoa.forcing.gridded.record_dates import is_a_point_in_time
@@ -14,6 +15,8 @@ from gsoa.model.preflight.listing import borrowed_years
 def input_warnings(model: Model) -> list[str]:
     kinds = (
         _regional,
+        _small_regions,
+        _idle_scalings,
         _lacking_years,
         _replaced_fires,
         _lost_bounds,
@@ -32,6 +35,33 @@ def _regional(model: Model) -> Iterator[str]:
                 f"{key} is regional ({region}) and replaces the catalog's, so the rest of the "
                 f"world emits none of it. Set {key}.overlay = true to keep the catalog's "
                 "elsewhere, or false if this is intended."
+            )
+
+
+def _small_regions(model: Model) -> Iterator[str]:
+    """Warn once of each scaling whose country is smaller than a cell of an inventory."""
+    texts: dict[str, str] = {}
+    for inventory in model.inputs.inventories:
+        cells = next(iter(inventory.source.layouts.values())).cells
+        for scaling in inventory.scalings:
+            if scaling.region and (
+                text := scaling.region.smaller_than(cells, inventory.source.key)
+            ):
+                texts.setdefault(scaling.name, text)
+    for name, text in texts.items():
+        yield (
+            f"scalings.{name}: {text} Only its share of the cell's area is scaled, wherever the "
+            "sources lie. A finer inventory would tell them apart."
+        )
+
+
+def _idle_scalings(model: Model) -> Iterator[str]:
+    months = [first for first, _ in split_by_month(*model.inputs.period)]
+    for scaling in model.inputs.scalings:
+        if scaling.period.span and not any(map(scaling.active_in, months)):
+            yield (
+                f"scalings.{scaling.name} changes nothing: its period, {scaling.period}, lies "
+                "outside the run."
             )
 
 

@@ -1,7 +1,7 @@
 """Where each input of a run comes from."""
 
 from gsoa.base.notices import joined
-from gsoa.base.printed_tables import Table
+from gsoa.base.printing.printed_tables import Table
 from gsoa.case.paths import unescaped
 from gsoa.forcing import archives
 from gsoa.forcing.derived.chemistry import CYCLES

@@ -19,6 +19,7 @@ from gsoa.storage.budgets.spinup import SpinUp
 from gsoa.storage.budgets.terms import BURDENS, TRANSPORT_BY
 
 LIFETIMES = {"lifetime": "burden", "lifetime_troposphere": "burden_troposphere"}
+WITH_EXPORT = "lifetime_with_export"  # only a region or a layer has it
 RATES = (
     *("net_source", "emission", "production", "chemical_loss", "condensation", "evaporation"),
     *("wet_deposition", "dry_deposition", "transport", "accumulation"),
@@ -27,7 +28,7 @@ BOX_FIGURES = ("mean", "peak", "final")
 UNITS = {
     **dict.fromkeys(BURDENS, "Tg"),
     **dict.fromkeys(RATES, "Tg/yr"),
-    **dict.fromkeys((*LIFETIMES, "days"), "d"),
+    **dict.fromkeys((*LIFETIMES, WITH_EXPORT, "days"), "d"),
     **dict.fromkeys(BOX_FIGURES, "ug/m3"),
     "closure": "1",
 }
@@ -113,14 +114,19 @@ class Budget(Summary):
     start: np.datetime64
     end: np.datetime64
     days: float  # fewer than lie between those, in a season of several years
+    period_name: str  # as in "JJA 2000"
     is_complete: bool  # the run has finished
-    # Only the globe's budget has these two.
+    sample_note: str  # which of its inputs were the sample's
+    # Only the globe's budget has these three.
     emissions: Mapping[str, Mapping[str, float]]  # Tg/yr, by compound and source
     pathways: Mapping[str, Mapping[str, float]]  # the shares of each parent that reacts
+    oxidants: Mapping[str, Mapping[str, float]]  # the same, by the oxidant alone
     modern_carbon_fraction: float | None = None  # of OA; None without source tags
     scope: Scope | None = None  # None for the whole run
     spin_up: SpinUp | None = None  # None for one of the `parts`
     missing: list[str] = field(default_factory=list)  # what was asked for, and the run lacks
+    cautions: tuple[str, ...] = ()  # that the grid is too coarse for the place
+    remarks: tuple[str, ...] = ()  # on how the region is drawn
     parts: Mapping[str, "Budget"] = field(default_factory=dict)  # by year, season or month
 
     @property
@@ -132,6 +138,10 @@ class Budget(Summary):
     def period_text(self) -> str:
         span = span_text(self.start, self.end)
         return f"{self.scope.season} of {span}" if self.scope and self.scope.season else span
+
+    @property
+    def notes(self) -> list[str]:
+        return [*(self.spin_up.notes if self.spin_up else ()), *self.cautions, *self.remarks]
 
     def as_document(self) -> dict[str, Any]:
         document: dict[str, Any] = {
@@ -151,7 +161,7 @@ class Budget(Summary):
         if self.scope:
             document |= self.scope._asdict()
         if self.spin_up:
-            document |= self.spin_up._asdict()
+            document |= self.spin_up._asdict() | {"notes": self.notes}
         if self.scope and self.spin_up:
             document["missing"] = self.missing
         if self.parts:

@@ -8,11 +8,12 @@ import xarray as xr
 
 from gsoa.base.arrays import Array
 from gsoa.base.constants import DAY, YEAR
-from gsoa.base.periods import days_of
+from gsoa.base.periods import days_of, describe_period
 from gsoa.storage.budgets.amounts import Amounts, Totals, global_amounts, labels_along, row_names
-from gsoa.storage.budgets.summary import LIFETIMES, RATES, BoxSummary, Budget, units_of
+from gsoa.storage.budgets.summary import LIFETIMES, RATES, WITH_EXPORT, BoxSummary, Budget, units_of
 from gsoa.storage.budgets.terms import BURDENS, TRANSPORT_BY
 from gsoa.storage.netcdf import time_bounds
+from gsoa.storage.provenance import sample_note
 
 DAYS_PER_YEAR = YEAR / DAY
 ONE_MOLECULE_TG = 1e-34  # roughly; the closure of less than this would be that of rounding
@@ -25,6 +26,8 @@ def budget_of(months: xr.Dataset, amounts: Amounts | None = None) -> Budget:
     totals = Totals(global_amounts(months) if amounts is None else amounts, days)
     per_year = DAYS_PER_YEAR / days.sum()
     figures = _figures(totals, per_year)
+    if amounts is not None:
+        figures[WITH_EXPORT] = _lifetime(figures, "burden", np.maximum(-figures["transport"], 0))
     return Budget(
         mechanism=months.attrs["mechanism"],
         figures=_on_rows(figures, row_names(months)),
@@ -33,9 +36,12 @@ def budget_of(months: xr.Dataset, amounts: Amounts | None = None) -> Budget:
         start=bounds[0, 0],
         end=bounds[-1, 1],
         days=float(days.sum()),
+        period_name=describe_period(bounds),
         is_complete=months.attrs["status"] == "complete",
         emissions=_emissions(months, per_year) if amounts is None else {},
-        pathways=_pathways(months) if amounts is None else {},
+        sample_note=sample_note(months.attrs),
+        pathways=_shares_reacted(months, -1) if amounts is None else {},
+        oxidants=_shares_reacted(months, 1) if amounts is None else {},
         modern_carbon_fraction=_modern_share(months, totals["burden"][len(groups) :]),
     )
 
@@ -72,13 +78,15 @@ def _on_rows(figures: Mapping[str, Array], rows: list[str]) -> xr.Dataset:
 def _figures(totals: Totals, per_year: float) -> dict[str, Array]:
     figures = {name: totals[name] for name in BURDENS}
     figures |= {name: totals[name] * per_year for name in RATES}
-    deposition = figures["wet_deposition"] + figures["dry_deposition"]
-    for lifetime, burden in LIFETIMES.items():
-        figures[lifetime] = (
-            DAYS_PER_YEAR * figures[burden] / np.where(deposition == 0, np.nan, deposition)
-        )
+    figures |= {name: _lifetime(figures, burden) for name, burden in LIFETIMES.items()}
     figures |= {name: totals[name] * per_year for name in totals if name.startswith(TRANSPORT_BY)}
     return figures | {"closure": _closure(totals)}
+
+
+def _lifetime(figures: Mapping[str, Array], burden: str, export: Array | float = 0.0) -> Array:
+    """The days in which deposition and any `export`, in Tg/yr, would remove a burden."""
+    loss = figures["wet_deposition"] + figures["dry_deposition"] + export
+    return DAYS_PER_YEAR * figures[burden] / np.where(loss == 0, np.nan, loss)
 
 
 def _closure(totals: Totals) -> Array:
@@ -116,11 +124,14 @@ def _emissions(months: xr.Dataset, per_year: float) -> dict[str, dict[str, float
     return emissions
 
 
-def _pathways(months: xr.Dataset) -> dict[str, dict[str, float]]:
-    """Share out what each parent loses, by the fate of RO2 or else by the oxidant."""
+def _shares_reacted(months: xr.Dataset, step: int) -> dict[str, dict[str, float]]:
+    """Share out what each parent loses, by one `step` of pathways such as MTPA+OH+NO.
+
+    Step 1 is the oxidant. The last is the fate of RO2, or the oxidant where that does not matter.
+    """
     reacted: dict[str, dict[str, float]] = {}
     for name, amount in _sums_along(months, "pathway", "reacted").items():
-        parent, *_, pathway = name.split("+")
+        parent, pathway = name.split("+")[0], name.split("+")[step]
         by_pathway = reacted.setdefault(parent, {})
         by_pathway[pathway] = by_pathway.get(pathway, 0.0) + amount
     return {

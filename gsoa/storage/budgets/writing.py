@@ -17,11 +17,14 @@ from gsoa.storage.budgets.terms import (
     TRANSPORT_BY,
     Breakdown,
     cell_methods,
+    net_production,
     residual,
+    wet_deposition,
 )
 from gsoa.storage.coordinates import horizontal_axes
 from gsoa.storage.netcdf import Variables, labels, period_axis, variable, write_netcdf
 
+NET_SOURCE = "emission, reactions, condensation and aging, less their losses"
 MAP_TITLES = {
     **BURDENS,
     **TERMS,
@@ -74,7 +77,28 @@ def write_budget(
     for name, (title, dimension, label_title, names) in breakdowns.items():
         variables[dimension] = labels(dimension, names, label_title)
         add(name, dimension, title)
+    if mechanism.groups:
+        variables |= _of_groups(amounts, variables["member"].values > 0, mechanism.is_particle)
     write_netcdf(path, variables, dict(attrs) | {"title": "gsoa budget"})
+
+
+def _of_groups(amounts: Mapping[str, Array], members: Array, is_particle: Array) -> Variables:
+    """Sum the main terms over each group, for those who read the file without gsoa."""
+    terms = {name: (amounts[name], title) for name, title in BURDENS.items()} | {
+        "net_source": (amounts["emission"] + net_production(amounts, is_particle), NET_SOURCE),
+        "wet_deposition": (wet_deposition(amounts), MAP_TITLES["wet_deposition"]),
+        "dry_deposition": (amounts["dry_deposition"], TERMS["dry_deposition"]),
+    }
+    return {
+        f"group_{name}": variable(
+            "group time",
+            [values[:, in_group].sum(axis=1) / KG_PER_TG for in_group in members],
+            "Tg",
+            f"{title}, of a group",
+            **cell_methods(name),
+        )
+        for name, (values, title) in terms.items()
+    }
 
 
 def write_budget_maps(

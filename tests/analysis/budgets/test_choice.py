@@ -151,7 +151,7 @@ def test_the_command_prints_a_selection_in_each_format(result, cli):
     row = ["2001-01", "group", "OA", "transport", str(value), "Tg/yr"]
     assert row in csv.reader(cli(*command, "csv")[1].splitlines())
     assert "\n| 2000-12 | 0.125 |" in cli(*command, "markdown")[1]
-    assert "\nSOA\\_isoprene & $" in cli(*command, "latex")[1]
+    assert "\nIsoprene SOA & $" in cli(*command, "latex")[1]
 
 
 @pytest.mark.parametrize(

@@ -30,9 +30,9 @@ def test_a_title_carries_the_run_the_period_and_the_mean(year):
     for keys in ({"month": [6, 7, 8]}, {"period": "JJA"}):
         ax = plots.surface_map(year, "month_number", **keys)
         assert np.allclose(drawn(ax), 645 / 92)
-        assert ax.get_title().endswith("at the surface\nbase · JJA 2000 · global mean 7.01")
+        assert ax.get_title().endswith("at the surface\npye2010 · JJA 2000 · global mean 7.01")
     ax = plots.surface_map(year, "log_pressure", level="500 hPa", region="amazon", month=[1, 3])
-    assert "at 500 hPa\nbase · Jan, Mar 2000 · Amazon mean 6.21" in ax.get_title()
+    assert "at 500 hPa\npye2010 · Jan, Mar 2000 · Amazon mean 6.21" in ax.get_title()
 
 
 def test_a_flux_is_drawn_in_milligrams_a_day(two_months):
@@ -85,7 +85,7 @@ def test_a_regional_zonal_mean_leaves_out_other_longitudes(year):
 def test_a_mean_can_be_drawn_alone(year):
     levels = gsoa.on_pressure_levels(year, "log_pressure", [300, 500], period="SON")
     ax = plots.surface_map(levels, level="300 hPa")
-    assert "at 300 hPa\nbase · SON 2000 · global mean 5.70" in ax.get_title()
+    assert "at 300 hPa\npye2010 · SON 2000 · global mean 5.70" in ax.get_title()
     assert np.allclose(drawn(plots.zonal_mean(levels)).T, np.log([500, 300]))
 
 

@@ -51,12 +51,12 @@ def test_a_report_holds_all_that_it_shows(urban, cli, tmp_path):
 def test_a_runs_report_follows_each_precursor_to_deposition(two_months, drawn, tmp_path):
     text = sections(two_months.path, tmp_path)
     titles = [ax.get_title().split("\n")[0] for ax in drawn]
-    for name in ("ISOP", "MTPA", "BENZ", "POG1"):
+    for name in ("isoprene", "bicyclic monoterpenes", "benzene", "POG1"):
         assert f"Emission of {name}" in titles
     assert {"Total emission", "Wet deposition of OA", "Dry deposition of OA"} <= set(titles)
-    emitted = float(re.search(r"\|ISOP\|([\d.]+)", text["Precursors"])[1])
+    emitted = float(re.search(r"\|Isoprene\|([\d.]+)", text["Precursors"])[1])
     assert emitted == pytest.approx(two_months.summary["species"]["ISOP"]["emission"], rel=0.01)
-    assert "|fire|" in text["Emissions"]
+    assert "|Fire|" in text["Emissions"]
     assert "no seasons to compare" in text["Seasons"]
     assert "left out" not in "".join(text.values())
     assert "<table>" in two_months._repr_html_()
@@ -69,7 +69,7 @@ def test_seasons_share_a_scale_and_what_was_not_written_is_named(drawn, tmp_path
     assert "|2000-08-31 21:00 to 2000-09-01|" in text["Seasons"]
     assert "|2000-09-01 to 2000-09-01 03:00|" in text["Seasons"]
     maps = [ax for ax in drawn if "global mean" in ax.get_title()]
-    _, summer, autumn = scales(maps, "Pb210 at the surface")
+    _, summer, autumn = scales(maps, "²¹⁰Pb at the surface")
     assert np.array_equal(summer, autumn)
     assert "left out: The run has no variable 'emission'" in text["Emissions"]
 
@@ -87,11 +87,11 @@ def test_a_studys_report_opens_with_each_change_and_its_effect(drawn, tmp_path):
     write_index(StudyResult(tmp_path, "base", outcomes))
     with pytest.warns(UserWarning, match="left out|periods differ"):
         opening = next(iter(sections(tmp_path, tmp_path).values()))
-    assert re.search(r"triple\|emissions.Rn222.soil.scale = 3(.0)?\|\+200.0\|\+200.0", opening)
+    assert re.search(r"triple\|soil emissions of ²²²Rn × 3\|\+200.0\|\+200.0", opening)
     assert opening.index("|triple|") < opening.index("|a little|")
     assert "The periods differ" in opening
     assert "|lost|failed|no disk" in opening
-    first, *others = scales(drawn, "Δ Pb210")
+    first, *others = scales(drawn, "Δ ²¹⁰Pb")
     assert len(others) == 2
     assert all(np.array_equal(first, other) for other in others)
     assert gsoa.regional_mean(tmp_path / "a%20little", "Rn222")["run"] == "a little"

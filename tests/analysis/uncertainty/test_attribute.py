@@ -113,3 +113,23 @@ def test_refusals(linear, tmp_path, monkeypatch):
     assert "is no study." in refusal(gsoa.attribute, None)
     monkeypatch.setitem(sys.modules, "sklearn", None)
     assert "gsoa[uncertainty]" in refusal(gsoa.attribute, linear)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("quantity", "group"), [("burden", "POA"), ("concentration", "OC")])
+def test_a_country_has_its_own_shares(linear, cli, quantity, group):
+    """POA is linear in its sources, so a source's variance follows from its run alone."""
+    options = ["--group", group, "--quantity", quantity, "--region", "india", "--format", "json"]
+    found = json.loads(cli("attribute", linear.path, *options, "--plot", "shares.png")[1])
+
+    def alone(key):
+        if quantity == "burden":
+            return gsoa.budget(linear.path / key, region="IN")["groups"]["POA"]["burden"]
+        return float(gsoa.regional_mean(linear.path / key, "OC", region="IN"))
+
+    # The other sources of OC are the same in every case, and fires in India are next to none.
+    biofuel, fossil = (alone(key) - alone(FIRE) for key in (BIOFUEL, FOSSIL))
+    expected = (6 * biofuel) ** 2 / ((6 * biofuel) ** 2 + (8 * fossil) ** 2)
+    assert found["parameters"][BIOFUEL]["total"] == pytest.approx(expected, abs=0.03)
+    assert found["place"] == "India"
+    assert found["units"] == ("Tg" if quantity == "burden" else "ug m-3")

@@ -1,8 +1,10 @@
 import json
+import re
 from functools import partial
 
 import numpy as np
 import pytest
+import xarray as xr
 from ensembles import BIOFUEL, FIRE, FOSSIL, IDLE, copied, polluted_places, station_table
 from support import refusal, run
 
@@ -129,3 +131,33 @@ def test_the_report_shows_the_last_constraint_of_these_members(linear, stations,
     assert "<b>fires" not in page
     other = copied(linear, tmp_path / "fewer", [3])
     assert "members have changed" in _constraint(other)[0]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_command_takes_the_options_of_evaluate(linear, stations, cli, tmp_path):
+    header, *rows = stations.read_text().replace("OC (ugC/m3)", "filters").splitlines()
+    for name, some in (("first", rows[:20]), ("second", rows[20:])):
+        (tmp_path / f"{name}.csv").write_text("\n".join([header, *some]))
+    study = copied(linear, tmp_path / "copy", [], fields=True)
+    command = ["constrain", study, "first.csv", "second.csv", "--allow-short-spinup"]
+    command += [
+        "--quantity",
+        "OC",
+        "--column",
+        "filters",
+        "--units",
+        "ngC/m3",
+        "--time-zone",
+        "UTC",
+    ]
+    status, _, errors = cli(*command, "--exclude", "S99")
+    assert (status, "No table has the site 'S99'" in errors) == (2, True)
+    status, printed, _ = cli(*command, "--exclude", "S25")
+    assert status == 0
+    assert not re.search("strat|block", printed)
+    kept = xr.load_dataset(study / "constraint.nc")
+    assert set(kept["site"].to_numpy()) == {f"S{n}" for n in range(40)} - {"S25"}
+    first = kept["observed"].to_numpy()[kept["site"] == "S0"]
+    assert first == pytest.approx(float(rows[0].rpartition(",")[2]) / 1000)
+    ticks = [text.get_text() for text in gsoa.plots.remaining_ranges(kept).texts]
+    assert ticks[:7] == ["0.5", "1", "2", "0", "2", "4", "6"]

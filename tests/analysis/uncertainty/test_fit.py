@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from ensembles import BIOFUEL, FIRE, FOSSIL, polluted_places, run_ensemble, station_table
 
-from gsoa.analysis.uncertainty.blocks import Blocks, _flights, read_blocks
+from gsoa.analysis.evaluation.statistics import flights_of
+from gsoa.analysis.uncertainty.blocks import Blocks, read_blocks
 from gsoa.analysis.uncertainty.emulator import Emulator, cross_validated
 from gsoa.analysis.uncertainty.fit import Fit
 from gsoa.analysis.uncertainty.members import open_members
@@ -22,6 +23,7 @@ def fitted(logarithms, seasons=1, copies=1, slopes=4.0, degrees=30.0, misses=0.0
     same = np.ones(len(site))
     blocks = Blocks(
         table=np.repeat([f"table {n}" for n in range(copies)], SITES * seasons),
+        quantity=np.full(len(site), "OA"),
         units=np.full(len(site), "ug/m3"),
         site=site.astype(str),
         stratum=(np.arange(len(site)) // SITES % seasons).astype(str),
@@ -84,7 +86,7 @@ def test_a_site_that_is_left_out_has_no_say_in_its_prediction():
 
 def test_a_flight_goes_on_past_midnight():
     times = np.array(["2012-05-19T00:30", "2012-05-18T23:00", "2012-05-19T19:00"], "datetime64[s]")
-    assert _flights(times).tolist() == ["2012-05-18T23:00"] * 2 + ["2012-05-19T19:00"]
+    assert flights_of(times).tolist() == ["2012-05-18T23:00"] * 2 + ["2012-05-19T19:00"]
 
 
 @pytest.mark.slow

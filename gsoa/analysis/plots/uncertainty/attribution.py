@@ -6,17 +6,22 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from gsoa.analysis.plots.drawing import (
+from gsoa.analysis.plots.parts.drawing import (
     PALETTE,
+    add_notes,
     axes_or_new,
     edges,
     label,
     plain,
+    plain_ticks,
     require_result,
+    set_title,
     tidy,
 )
-from gsoa.analysis.plots.geography import frame_map
+from gsoa.analysis.plots.parts.geography import frame_map
+from gsoa.analysis.uncertainty.printed_results import attributed_figure, place_and_period
 from gsoa.base.errors import InputError
+from gsoa.base.printing.names import chemists_units
 
 LEADING_COLOURS = (*PALETTE[1:], "#EE7733", "#6655CC")
 OTHERS, UNKNOWN = "0.55", "0.93"
@@ -27,7 +32,12 @@ def labels(data: xr.Dataset) -> list[str]:
 
 
 def _figure(attribution: xr.Dataset, quantity: str | None = None) -> str:
-    return label(f"{plain(attribution.attrs['group'])} {quantity or attribution.attrs['quantity']}")
+    return attributed_figure(attribution, quantity).replace("$", r"\$")
+
+
+def credited(ax: Axes, data: xr.Dataset) -> Axes:
+    add_notes(ax, (), data.attrs.get("sample_note", ""))
+    return ax
 
 
 def emulator_skill(attribution: xr.Dataset, *, ax: Axes | None = None) -> Axes:
@@ -46,9 +56,12 @@ def emulator_skill(attribution: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     ends = [float(simulated.min()), float(simulated.max())]
     ax.plot(ends, ends, color="0.2", linewidth=0.8)
     ax.scatter(simulated, predicted, s=14, color=PALETTE[0], alpha=0.7, linewidths=0)
-    ax.set(xlabel=label(_figure(attribution), attribution.attrs["units"]), ylabel="Emulated")
+    units = chemists_units(attribution.attrs["units"], attribution.attrs["group"])
+    ax.set(xlabel=label(_figure(attribution), units), ylabel=label("Emulated", units))
+    for axis in (ax.xaxis, ax.yaxis):
+        plain_ticks(axis)
     ax.set_title(f"Cross-validated R² = {attribution.attrs['emulator_r2']:.3f}", fontsize="medium")
-    return tidy(ax)
+    return credited(tidy(ax), attribution)
 
 
 def variance_shares(attribution: xr.Dataset, *, ax: Axes | None = None) -> Axes:
@@ -64,15 +77,15 @@ def variance_shares(attribution: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     require_result(attribution, "attribute", "total")
     ranked = attribution[["first_order", "total"]].sortby("total")
     rows = np.arange(ranked.sizes["parameter"])
-    ax = axes_or_new(ax, (6.4, 1.4 + 0.28 * len(rows)))
+    ax = axes_or_new(ax, (6.4, 1.7 + 0.28 * len(rows)))
     bars = ax.barh(rows, 100 * ranked["total"], color=PALETTE[1], label="total")
     ax.barh(rows, 100 * ranked["first_order"], color=PALETTE[0], label="first order")
     ax.bar_label(bars, fmt="%.0f", padding=2, fontsize="small")
     ax.set_yticks(rows, labels(ranked), fontsize="small")
     ax.set(xlabel="Share of the variance (%)", xmargin=0.08)
-    ax.set_title(f"What drives the {_figure(attribution)}", fontsize="medium")
+    set_title(ax, f"What drives the {_figure(attribution)}", [plain(place_and_period(attribution))])
     ax.legend(frameon=False, fontsize="small", loc="lower right")
-    return tidy(ax)
+    return credited(tidy(ax), attribution)
 
 
 def leading_parameters(attribution: xr.Dataset, *, ax: Axes | None = None) -> Axes:
@@ -111,8 +124,8 @@ def leading_parameters(attribution: xr.Dataset, *, ax: Axes | None = None) -> Ax
         fontsize="small",
         ncols=3 if max(map(len, texts)) < 30 else 2,
         loc="upper center",
-        bbox_to_anchor=(0.5, -0.08),
+        bbox_to_anchor=(0.5, -0.2),
     )
     figure = _figure(attribution, attribution["leading"].attrs["quantity"])
-    ax.set_title(f"The parameter that leads the {figure} of each column", fontsize="medium")
-    return ax
+    ax.set_title(f"The parameter that leads the {figure}, cell by cell", fontsize="medium")
+    return credited(ax, attribution)

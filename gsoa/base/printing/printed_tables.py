@@ -4,37 +4,16 @@ import csv
 import io
 import math
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
-from itertools import zip_longest
 from typing import Any
 
+from gsoa.base.notices import joined
+from gsoa.base.printing import latex
+from gsoa.base.printing.names import Worded, capitalised, chemists_units
+
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-# Chemists name cases with Greek letters, subscripts and superscripts, at which pdflatex stops.
-GREEK = {
-    letter: f"$\\{unicodedata.name(letter).split()[-1].lower().replace('lamda', 'lambda')}$"
-    for letter in "αβγδεζηθικλμνξπρστυφχψω"
-} | {"Δ": r"$\Delta$", "µ": r"$\mu$"}
-LATEX_SIGNS = str.maketrans(
-    {sign: "\\" + sign for sign in "&%$#_{}"}
-    | {sign: f"{{{sign}}}" for sign in "[]*"}  # or the row before would take them as options
-    | GREEK
-    | {sign: f"$_{{{plain}}}$" for sign, plain in zip("₀₁₂₃₄₅₆₇₈₉ₓ", "0123456789x")}
-    | {sign: f"$^{{{plain}}}$" for sign, plain in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "°": r"\textdegree{}",
-        "–": "--",
-        "−": "$-$",
-    }
-)
 
 
 def number_text(value: float) -> str:
@@ -67,13 +46,15 @@ def _markdown(cell: Any) -> str:
     return re.sub(signs, r"\\\g<0>", escape(_shown(cell), quote=False))
 
 
-def _latex(cell: Any) -> str:
-    if _missing(cell):
-        return "--"
-    if isinstance(cell, float) or re.fullmatch(r"[+-][\d.]+", str(cell)):
-        digits, _, power = _shown(cell).partition("e")
-        return rf"${digits} \times 10^{{{int(power)}}}$" if power else f"${digits}$"
-    return _shown(cell).translate(LATEX_SIGNS)
+def _in_words(cell: Any) -> str:
+    return "–" if _missing(cell) else _shown(cell.in_words if isinstance(cell, Worded) else cell)
+
+
+def _name_and_units(heading: str) -> tuple[str, str]:
+    """Part a heading's two lines, as a page or a paper shows them."""
+    text = heading.in_words if isinstance(heading, Worded) else capitalised(heading)
+    name, _, units = printable(text).partition("\n")
+    return name, chemists_units(units)
 
 
 @dataclass
@@ -83,6 +64,9 @@ class Table:
     rows: Sequence[Sequence[Any]]
     note: str = ""
     text_columns: int = 1  # these stand on the left, and the numbers after them on the right
+    caption: str = ""  # a sentence, which stands for the title on a page and in a paper
+    legend: str | None = None  # what follows it in a paper, if the note is too much like a log
+    together: int = 1  # columns of numbers that a table in several parts must keep side by side
 
     def as_text(self) -> str:
         """Write the table for a terminal. A line break in a heading gives it a second line."""
@@ -107,9 +91,16 @@ class Table:
             inner = (f'<{tag} style="text-align:{s}">{c}</{tag}>' for c, s in zip(cells, sides))
             return f"<tr>{''.join(inner)}</tr>"
 
-        head = line("th", [escape(name).replace("\n", "<br>") for name in self.header])
-        body = "".join(line("td", [escape(_shown(cell)) for cell in row]) for row in self.rows)
-        caption = f"<caption>{escape(self.title)}</caption>" if self.title else ""
+        def content(cell: Any) -> str:
+            text = escape(_in_words(cell))
+            is_renamed = isinstance(cell, Worded) and cell.in_words.lower() != cell.lower()
+            return f'<span title="{escape(cell)}">{text}</span>' if is_renamed else text
+
+        headings = (map(escape, _name_and_units(heading)) for heading in self.header)
+        head = line("th", [joined(lines, "<br>") for lines in headings])
+        body = "".join(line("td", [content(cell) for cell in row]) for row in self.rows)
+        title = (self.caption or self.title).removesuffix(".")
+        caption = f"<caption>{escape(title)}</caption>" if title else ""
         note = f'<p class="note">{escape(self.note)}</p>' if self.note else ""
         return f"<table>{caption}<thead>{head}</thead><tbody>{body}</tbody></table>{note}"
 
@@ -122,19 +113,21 @@ class Table:
         return "\n\n".join(filter(None, [title, body, _markdown(self.note.strip())]))
 
     def as_latex(self) -> str:
-        """Write the table for LaTeX, where it needs the package booktabs."""
-
-        def line(cells: Sequence[Any]) -> str:
-            return " & ".join(map(_latex, cells)) + r" \\"
-
-        sides = ("l" * self.text_columns).ljust(len(self.header), "r")
-        caption = ". ".join(filter(None, [self.title, self.note.strip()]))
-        headings = zip_longest(*(name.split("\n") for name in self.header), fillvalue="")
-        lines = [r"\begin{table}", r"\centering\small"]
-        lines += [rf"\caption{{{_latex(caption)}}}"] if caption else []
-        lines += [rf"\begin{{tabular}}{{{sides}}}", r"\toprule", *map(line, headings), r"\midrule"]
-        lines += [*map(line, self.rows), r"\bottomrule", r"\end{tabular}", r"\end{table}"]
-        return "\n".join(lines)
+        """Write the table for a paper. A note that is no part of its caption becomes comments."""
+        columns = [
+            latex.TypesetColumn(
+                *_name_and_units(heading),
+                [_in_words(row[number]) for row in self.rows],
+                is_text=number < self.text_columns,
+            )
+            for number, heading in enumerate(self.header)
+        ]
+        legend = self.note if self.legend is None else self.legend
+        title = self.caption or (self.title and f"{self.title}.")
+        caption = _shown(joined([title, legend.strip()], " "))
+        remarks = printable(self.note.strip()).splitlines()
+        comments = [f"% {remark}" for remark in remarks if remark not in legend]
+        return "\n".join([*comments, latex.floats(columns, caption, self.together)])
 
     def as_csv(self) -> str:
         def safe(cell: Any) -> Any:

@@ -3,16 +3,17 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from gsoa.analysis.means.chosen_variable import ChosenVariable
-from gsoa.analysis.means.levels import PA_PER_HPA, Level, at_level
-from gsoa.analysis.plots.drawing import (
-    SHOWN_UNITS,
+from gsoa.analysis.means.chosen_variable import ChosenVariable, Credits
+from gsoa.analysis.means.levels import PA_PER_HPA
+from gsoa.analysis.plots.parts.drawing import (
+    NO_VALUE,
     add_notes,
     amount,
     axes_or_new,
@@ -21,13 +22,25 @@ from gsoa.analysis.plots.drawing import (
     label,
     latitude_text,
     plain,
-    pretty_units,
     set_title,
+    shown_units,
 )
-from gsoa.analysis.plots.geography import GLOBE, TURNS, WIDEST, around, frame_map, outline
-from gsoa.analysis.plots.scales import Colours, Limits, Shading, colour_bar, shading
+from gsoa.analysis.plots.parts.geography import (
+    GLOBE,
+    TURNS,
+    WIDEST,
+    around,
+    frame_map,
+    frame_polar_map,
+    outline,
+    polar_view,
+    projection_for,
+)
+from gsoa.analysis.plots.parts.polar import EqualArea
+from gsoa.analysis.plots.parts.scales import Colours, Limits, Shading, colour_bar, shading
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
+from gsoa.base.printing.names import chemists_name
 from gsoa.grid.boxes import Bounds
 from gsoa.grid.horizontal import Cells, bounds_from_edges
 from gsoa.grid.regions import Region
@@ -35,7 +48,9 @@ from gsoa.grid.regrid import latitude_overlap, regridder
 from gsoa.grid.vertical import REFERENCE_PRESSURE
 
 GROUND_HPA, TOP_HPA = 1000.0, 50.0
-NO_VALUE = "0.85"
+NOTE_INCHES = 0.4
+SLICES = 4
+FEWEST_CELLS = 9  # of a region, for the colours to be fitted to it alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +61,8 @@ class Panel(ABC):
     units: str
     described: dict[str, str]  # the run, the period and the level
     region: Region | None
+    credits: Credits
+    cautions: tuple[str, ...]
 
     @property
     @abstractmethod
@@ -59,13 +76,17 @@ class Panel(ABC):
     @property
     @abstractmethod
     def visible(self) -> Array:
-        """The values within the axes, to which the colours are fitted."""
+        """The values to which the colours are fitted: those of the region, or all in view."""
 
     @abstractmethod
     def on_cells_of(self, other: Self) -> Self: ...
 
     @abstractmethod
-    def _shade(self, ax: Axes, colours: Shading) -> Any: ...
+    def _shade(self, ax: Axes, colours: Shading) -> None: ...
+
+    @property
+    def bar_label(self) -> str:
+        return label(plain(self.name), plain(self.units))
 
     @property
     def mean(self) -> float:
@@ -76,15 +97,16 @@ class Panel(ABC):
     @property
     def mean_text(self) -> str:
         where = f"{plain(self.region.name)} " if self.region else ""
-        return f"{where}mean {amount(self.mean, self.units)}"
+        return f"{where}mean {amount(self.mean, self.units, self.name)}"
 
     def shade(self, ax: Axes, colours: Shading) -> None:
         """The values and their colour bar, without a title."""
         ax.set_facecolor(NO_VALUE)
-        colour_bar(ax, self._shade(ax, colours), plain(pretty_units(self.units)))
-        if not self.visible.any():
+        self._shade(ax, colours)
+        if not np.nan_to_num(self.visible).any():
             style: dict[str, Any] = {"ha": "center", "va": "center", "backgroundcolor": "white"}
-            ax.text(0.5, 0.5, "zero everywhere", transform=ax.transAxes, **style)
+            text = "zero" if np.isfinite(self.visible).any() else "undefined"
+            ax.text(0.5, 0.5, f"{text} everywhere", transform=ax.transAxes, **style)
 
     def draw(
         self,
@@ -96,17 +118,19 @@ class Panel(ABC):
         ax: Axes | None = None,
     ) -> Axes:
         colours = shading(self.visible, signed, self.units, limits=limits, cmap=cmap)
-        ax = axes_or_new(ax, self.size)
+        width, height = self.size
+        ax = axes_or_new(ax, (width, height + NOTE_INCHES * len([*notes, *self.cautions])))
         self.shade(ax, colours)
-        details = (self.described.get("run"), self.described.get("period"), self.mean_text)
-        set_title(ax, self.heading, details)
-        add_notes(ax, notes)
+        source = self.described.get("runs") or plain(self.credits.mechanism)
+        set_title(ax, self.heading, (source, self.described.get("period"), self.mean_text))
+        add_notes(ax, [*notes, *self.cautions], self.credits.sample_note)
         return ax
 
 
 @dataclass(frozen=True, eq=False)
 class Map(Panel):
     cells: Cells
+    asked_projection: str | None = None
 
     @property
     def heading(self) -> str:
@@ -118,7 +142,15 @@ class Map(Panel):
         return f"global {super().mean_text}" if is_whole else super().mean_text
 
     @property
+    def projection(self) -> EqualArea | None:
+        return projection_for(self._extent, self.asked_projection)
+
+    @property
     def view(self) -> Bounds:
+        return polar_view(projection) if (projection := self.projection) else self._extent
+
+    @cached_property
+    def _extent(self) -> Bounds:
         if self.region:
             return around(self.region.bounds)
         lat, lon = self.cells.lat_bounds, self.cells.lon_bounds
@@ -126,11 +158,13 @@ class Map(Panel):
 
     @property
     def size(self) -> tuple[float, float]:
+        if self.projection:
+            return 5.6, 4.6
         if (view := self.view) == GLOBE:
-            return 7.2, 3.7
+            return 7.2, 4.0
         shape = min((view.east - view.west) / (view.north - view.south), WIDEST)
         return float(np.clip(1.9 + 3.4 * shape, 5, 7.2)), float(
-            np.clip(1.1 + 5.6 / shape, 2.6, 4.4)
+            np.clip(1.5 + 5.6 / shape, 3.0, 4.8)
         )
 
     def _columns(self) -> tuple[Array, Array]:
@@ -149,6 +183,8 @@ class Map(Panel):
 
     @property
     def visible(self) -> Array:
+        if self.region and np.count_nonzero(self.weights) >= FEWEST_CELLS:
+            return self.values[self.weights > 0]
         view, bounds = self.view, self.cells.lat_bounds
         return self._in_view()[(bounds[:, 1] > view.south) & (bounds[:, 0] < view.north)]
 
@@ -156,13 +192,20 @@ class Map(Panel):
         values = regridder(self.cells, other.cells).mean(self.values[None], has_gaps=True)[0]
         return replace(self, values=values, weights=other.weights, cells=other.cells)
 
-    def _shade(self, ax: Axes, colours: Shading) -> Any:
-        lon, lat = self._columns()[1], edges(self.cells.lat_bounds)
-        shaded = ax.pcolormesh(lon, lat, self._in_view(), rasterized=True, **colours)
-        frame_map(ax, self.view)
+    def _shade(self, ax: Axes, colours: Shading) -> None:
+        lon, lat, values = self._columns()[1], edges(self.cells.lat_bounds), self._in_view()
+        if projection := self.projection:
+            frame_polar_map(ax, projection)
+            lon, lat = lon.clip(-180, 180), lat.clip(self.view.south, self.view.north)
+            # Each cell is cut into slices, so that its sides bend around the pole.
+            lon = np.interp(np.arange(SLICES * len(values.T) + 1) / SLICES, range(len(lon)), lon)
+            values = values.repeat(SLICES, axis=1)
+        shaded = ax.pcolormesh(lon, lat, values, rasterized=True, **colours)
+        if not projection:
+            frame_map(ax, self.view)
         if self.region:
-            outline(ax, self.region)
-        return shaded
+            outline(ax, self.region, self.view)
+        colour_bar(ax, shaded, self.bar_label, 0.12 if projection else 0.03)
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,11 +215,11 @@ class ZonalPanel(Panel):
 
     @property
     def heading(self) -> str:
-        return f"Zonal mean of {plain(label(self.name))}"
+        return f"Zonal mean of {chemists_name(plain(self.name))}"
 
     @property
     def size(self) -> tuple[float, float]:
-        return 7.2, 3.7
+        return 7.2, 4.0
 
     @property
     def visible(self) -> Array:
@@ -191,7 +234,7 @@ class ZonalPanel(Panel):
             values = total / (layers @ np.isfinite(self.values) @ rows)
         return replace(other, values=values, described=self.described)
 
-    def _shade(self, ax: Axes, colours: Shading) -> Any:
+    def _shade(self, ax: Axes, colours: Shading) -> None:
         lat, pressure = edges(self.lat_bounds), self.pressure_edges
         shaded = ax.pcolormesh(lat, pressure, self.values, rasterized=True, **colours)
         rows = self.lat_bounds[self.weights.any(axis=0)]
@@ -199,7 +242,8 @@ class ZonalPanel(Panel):
         ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 3, 5, 10], prune="both"))
         ax.xaxis.set_major_formatter(FuncFormatter(latitude_text))
         ax.tick_params(labelsize="small")
-        return shaded
+        ax.set_xlabel("Latitude")
+        colour_bar(ax, shaded, self.bar_label)
 
 
 def _numbers(chosen: ChosenVariable, *dims: str) -> dict[str, Any]:
@@ -208,32 +252,43 @@ def _numbers(chosen: ChosenVariable, *dims: str) -> dict[str, Any]:
     values = values.squeeze([d for d in values.dims if d not in dims and values.sizes[d] == 1])
     if others := [str(dim) for dim in values.dims if dim not in dims]:
         raise InputError(f"{chosen.name} also varies along {others[0]}. Select one with .sel().")
-    factor, units = SHOWN_UNITS.get(chosen.units, (1.0, chosen.units))
+    factor, units = shown_units(chosen)
     described = {key: plain(text) for key, text in chosen.described.items()}
     numbers = factor * values.transpose(*dims).to_numpy().astype(float)
     if not np.isfinite(numbers).any():
         raise InputError(f"{chosen.name} has no value to draw. Choose another level or period.")
-    return {"values": numbers, "name": chosen.name, "units": units, "described": described}
+    return {
+        "values": numbers,
+        "name": chosen.name,
+        "units": units,
+        "described": described,
+        "region": chosen.region,
+        "credits": chosen.credits,
+        "cautions": chosen.cautions,
+    }
 
 
-def map_of(chosen: ChosenVariable, level: Level | None, region: Region | None) -> Map:
-    chosen = at_level(chosen, level).mean()
-    cells, area = chosen.cells, chosen.area(region)
-    return Map(**_numbers(chosen, "lat", "lon"), weights=area, region=region, cells=cells)
+def map_of(chosen: ChosenVariable, projection: str | None = None) -> Map:
+    """Make the panel of a variable at one level."""
+    chosen = chosen.mean()
+    cells, area = chosen.cells, chosen.area
+    return Map(
+        **_numbers(chosen, "lat", "lon"), weights=area, cells=cells, asked_projection=projection
+    )
 
 
-def section_of(chosen: ChosenVariable, region: Region | None) -> ZonalPanel:
+def section_of(chosen: ChosenVariable) -> ZonalPanel:
     """Make the panel of a zonal mean, with its layers placed for a surface pressure of 1000 hPa."""
     vertical = next((dim for dim in ("lev", "pressure") if dim in chosen.values.dims), None)
     if vertical is None or "lat" not in chosen.values.dims:
         raise InputError(f"{chosen.name} has no layers by latitude. Choose a variable that has.")
     chosen, grid = chosen.mean(), chosen.grid
     if "lon" not in chosen.values.dims:
-        if region:
+        if chosen.region:
             raise InputError(f"{chosen.name} has no longitudes. Leave out the region.")
         area = grid["area"].sum([dim for dim in grid["area"].dims if dim == "lon"]).to_numpy()
     else:
-        area, chosen = chosen.area(region).sum(axis=1), chosen.over(region, ["lon"])
+        area, chosen = chosen.area.sum(axis=1), chosen.over(["lon"])
     chosen = chosen.holding(chosen.values.sortby(vertical, ascending=False))
     if vertical == "lev" and "ap_edges" in grid:
         pressure = edges(
@@ -246,7 +301,7 @@ def section_of(chosen: ChosenVariable, region: Region | None) -> ZonalPanel:
     if not weights.any():
         raise InputError(f"{chosen.name} needs two or more levels between 1000 and 50 hPa.")
     axes: dict[str, Any] = {"lat_bounds": grid["lat_bounds"].to_numpy(), "pressure_edges": pressure}
-    return ZonalPanel(**_numbers(chosen, vertical, "lat"), weights=weights, region=region, **axes)
+    return ZonalPanel(**_numbers(chosen, vertical, "lat"), weights=weights, **axes)
 
 
 def _edges_between(middles: Array) -> Array:

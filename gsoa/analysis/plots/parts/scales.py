@@ -9,17 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, from_levels_and_colors
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from gsoa.analysis.plots.drawing import signed_text
+from gsoa.analysis.plots.parts.drawing import ROUND, tick_text
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError, suggest
 
 Limits = Sequence[float] | Array
 Colours = str | Colormap
 Shading = dict[str, Any]  # matplotlib's keywords `cmap` and `norm`
-ROUND = (1, 2, 2.5, 5, 10)
 LOGARITHMIC_FROM = 100  # the ratio of the limits
-SKEWED_FROM = 8  # the ratio of the largest value to the median
-MOST_STEPS, MOST_TICKS = 9, 14
+SKEWED_FROM = 8  # the largest value over the median; half that if both signs share the steps
+FEWEST_STEPS, MOST_STEPS, MOST_TICKS = 5, 9, 14
+LONGEST_LINE = 24  # letters along a bar
 DARKEST = 0.92  # of a colour map, so that coasts and borders still show
 
 
@@ -42,6 +42,11 @@ def even_about_zero(largest: float) -> Array:
     return np.append(-steps[::-1], steps)
 
 
+def _is_a_share(units: str | None, largest: float) -> bool:
+    """Tell a share, which comes near to 1, from a small number such as an optical depth."""
+    return units == "1" and 0.9 < largest < 1.1
+
+
 def fitting_steps(values: Array, signed: bool | None = None, units: str | None = None) -> Array:
     """Choose the steps of a colour scale.
 
@@ -51,14 +56,15 @@ def fitting_steps(values: Array, signed: bool | None = None, units: str | None =
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 0.0)
     if signed or (signed is None and low < -1e-3 * high and high >= 0):
         largest = max(-low, high)
-        if largest and np.median(np.abs(finite)) > largest / SKEWED_FROM:
+        if largest and np.median(np.abs(finite)) > 2 * largest / SKEWED_FROM:
             return even_about_zero(largest)
         steps = _logarithmic(largest, 6, (1, 3))
         return np.append(-steps[::-1], steps)
     if low == high:
         return _even(min(low, 0), max(high, 0) if high else 1)
-    if units != "1" and 0 <= np.median(finite) < high / SKEWED_FROM:
-        return _logarithmic(high, MOST_STEPS)
+    if not _is_a_share(units, high) and 0 <= np.median(finite) < high / SKEWED_FROM:
+        steps = _logarithmic(high, MOST_STEPS)
+        return steps[-max(int((steps > low).sum()), FEWEST_STEPS) :]
     steps = _even(low, high)
     return np.append(steps[:-1], steps[-1] + 1e-7 * abs(steps[-1]))  # the largest is within it
 
@@ -101,21 +107,20 @@ def shading(
         rank: Array = np.cumsum(lower >= neutral) - np.cumsum((upper <= neutral)[::-1])[::-1]
         places, default = 0.5 + (DARKEST - 0.5) * rank / np.abs(rank).max(), "RdBu_r"
     else:
-        places, default = (
-            np.linspace(0, DARKEST, len(steps) + 1),
-            "viridis" if units == "1" else "YlOrBr",
-        )
+        places, default = np.linspace(0, DARKEST, len(steps) + 1), "YlOrBr"
     if not isinstance(cmap, Colormap | None) and str(cmap) not in colormaps:
         raise InputError(f"matplotlib has no colour map {cmap!r}. {suggest(str(cmap), colormaps)}")
     colours = colormaps.get_cmap(cmap or default)(places)
     return dict(zip(("cmap", "norm"), from_levels_and_colors(list(steps), colours, extend="both")))
 
 
-def colour_bar(ax: Axes, shaded: Any, text: str) -> None:
-    beside, steps = ax.inset_axes((1.03, 0.0, 0.03, 1.0)), shaded.norm.boundaries
-    digits = 3 if steps[-1] - steps[0] > abs(steps[-1]) / 2 else 6  # for a narrow range
-    numbers = FuncFormatter(lambda value, _: signed_text(f"{float(f'{value:.{digits}g}'):g}"))
+def colour_bar(ax: Axes, shaded: Any, text: str, gap: float = 0.03) -> None:
+    """Put a bar beside the axes, at a `gap` that is a share of their width."""
+    beside, steps = ax.inset_axes((1 + gap, 0.0, 0.03, 1.0)), shaded.norm.boundaries
     ticks = steps[:: -(-len(steps) // MOST_TICKS)]
-    ax.figure.colorbar(shaded, cax=beside, label=text, format=numbers, ticks=ticks)
+    bar = ax.figure.colorbar(shaded, cax=beside, format=FuncFormatter(tick_text), ticks=ticks)
+    if len(text) > LONGEST_LINE:
+        text = "\n(".join(text.rsplit(" (", 1))
+    bar.set_label(text, fontsize="small")
     beside.minorticks_off()
     beside.tick_params(labelsize="small")

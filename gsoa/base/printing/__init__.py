@@ -1,0 +1,1 @@
+"""Tables and names as people read them."""
