@@ -12,7 +12,7 @@ from gsoa.base.periods import MonthChoice, Period, PeriodChoice
 from gsoa.grid.horizontal import Cells
 from gsoa.grid.points import columns_holding
 from gsoa.grid.regions import Region, RegionChoice, degrees_text, find_region, sea_shares
-from gsoa.storage.result import Result
+from gsoa.storage.result import Result, name_of
 
 SiteChoice = str | Sequence[float]
 MOSTLY = 0.5  # of a cell
@@ -93,10 +93,12 @@ def _site_named(name: str, result: Result | None) -> Site:
         if len(parts := name.strip("() ").split(",")) == 2 and not any(map(str.isalpha, name)):
             return _site_at([part.replace("−", "-") for part in parts])
         tables = result.samples.values() if result else []
-        known = dict.fromkeys(site for table in tables for site in _site_names(table))
+        names = dict.fromkeys(site for table in tables for site in _site_names(table))
+        known = [site for site in names if any(map(str.isalpha, site))]  # a track has only places
         remedy = f"{suggest(name, known)} " if known else ""
+        whose = name_of(result) if result else "An array"
         raise InputError(
-            f"No site {name!r} was sampled under [output.samples]. {remedy}{COORDINATES}, for any "
+            f"{whose} has no site {name!r} under [output.samples]. {remedy}{COORDINATES}, for any "
             "other place."
         )
     places = np.array([(site.lat, site.lon) for site in found])

@@ -188,6 +188,8 @@ def describe_period(bounds: Array) -> str:
     ends = np.concatenate([bounds[0, :1], bounds[gaps, 1], bounds[gaps + 1, 0], bounds[-1, 1:]])
     if not _are_on(ends, "M"):
         span = span_text(ends[0], ends[-1], "m")
+        if _are_on(ends, "D") and ends[-1] - ends[0] == np.timedelta64(1, "D"):
+            return str(ends[0].astype("datetime64[D]"))
         return f"parts of {span}" if gaps.size else span
     months = np.unique(_first_months(bounds))
     numbers = month_numbers(months)
@@ -198,6 +200,10 @@ def describe_period(bounds: Array) -> str:
         if set(numbers) == set(its_months):
             return f"{season} {years}"
     if gaps.size:
+        distinct = set(numbers.tolist())
+        runs = ((2 * INITIALS)[first : first + len(distinct)] for first in range(12))
+        if initials := next((run for run in runs if set(_months_of(run)) == distinct), None):
+            return f"{initials} {years}"
         return f"{', '.join(dict.fromkeys(names))} {years}"
     if numbers[0] == 1 and numbers[-1] == 12:
         return years

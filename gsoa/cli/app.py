@@ -98,7 +98,8 @@ Box = Annotated[
     tuple[float, float, float, float] | None, flag("--box", "A region, in degrees.", "S N W E")
 ]
 Site = Annotated[
-    str | None, flag("--site", "The cell of a sampled site, or of a place.", "NAME|LAT,LON")
+    str | None,
+    flag("--site", "The cell of a place, or of a site of [output.samples].", "NAME|LAT,LON"),
 ]
 Layer = Annotated[str | None, flag("--layer", "boundary_layer or troposphere.", "LAYER")]
 Period = Annotated[

@@ -150,6 +150,8 @@ def _union(names: Sequence[str]) -> Region:
         elif country := countries_by_spelling().get(spelling(name)):
             codes.append(country.code)
             titles.append(country.name)
+        elif names_a_file(name, Path()):
+            raise InputError(f"{name} is a file, and only names can be joined. Give it by itself.")
         else:
             raise InputError(f"There is no region or country {name.strip()!r}. {_nearest(name)}")
     title = " + ".join(dict.fromkeys(titles))

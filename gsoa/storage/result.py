@@ -126,6 +126,8 @@ class Result(_Opened):
                 join="override",
             )
         )
+        if "layer" in data.coords:  # or a selection of one layer would carry a lazy number
+            data["layer"].load()
         return self._within_the_run(data)
 
     @cached_property

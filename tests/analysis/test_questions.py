@@ -50,7 +50,8 @@ def _close_figures():
 
 
 def files(result):
-    return xr.open_mfdataset(sorted(result.path.glob("fields/*.nc")), data_vars="minimal").load()
+    paths = sorted(result.path.glob("fields/*.nc"))
+    return xr.open_mfdataset(paths, data_vars="minimal", coords="minimal", compat="override").load()
 
 
 def area_of(region, fields):
@@ -160,6 +161,9 @@ def test_a_site_stands_for_its_cell_wherever_a_region_does(monthly, cli):
         ({"site": "Delhi", "region": "india"}, "both"),
         ({"site": (28.6, 77.2), "by": "hour"}, "no daily cycle"),
         ({"units": "ppb"}, "Only a single gas"),
+        ({"variable": "OA_AOD550", "units": "ppb"}, "Only a single gas"),
+        ({"region": ["india", "basin.geojson"]}, "only names can be joined"),
+        ({"site": "Paris"}, "Choose from: Delhi, Mace Head."),
         ({"units": "kg"}, "cannot be given in 'kg'"),
     ],
 )
@@ -186,10 +190,15 @@ def test_a_coastal_station_and_a_small_country_get_a_caution(monthly, cli, tmp_p
 
 
 def test_the_daily_cycle_is_in_local_time(monthly, hourly):
-    """Delhi is 5 h 9 min ahead of Greenwich, and the first step ends at 01:00."""
+    """Delhi's cell is five hours ahead of Greenwich, and OH is highest at noon."""
     by_step = monthly.samples["sites"]["OA"][:, 0].to_numpy().reshape(2, 24).mean(axis=0)
     (line,) = plots.daily_cycle(monthly, site="Delhi").lines
-    np.testing.assert_allclose(line.get_ydata(), np.roll(by_step, 6), rtol=1e-5)
+    np.testing.assert_allclose(line.get_ydata(), np.roll(by_step, 5), rtol=1e-5)
+    of_the_fields = gsoa.regional_mean(hourly, site=(28.6, 77.2), by="hour")
+    np.testing.assert_allclose(line.get_ydata(), of_the_fields, rtol=1e-5)
+    oh = gsoa.regional_mean(monthly, "OH", site="Delhi", by="hour", level=0)
+    assert np.average(oh["hour"] + 0.5, weights=oh) == pytest.approx(12, abs=0.2)
+    assert gsoa.time_mean(hourly, by="hour").dims == ("hour", "lev", "lat", "lon")
     assert line.get_xdata()[[0, -1]].tolist() == [0.5, 23.5]
     time, lon = hourly.fields["time"], hourly.fields["lon"]
     sun = np.cos(np.radians(15 * (time.dt.hour + 0.5 - 12) + lon)) + 0 * hourly.fields["lat"]
@@ -215,6 +224,20 @@ def test_a_gas_in_ppb_and_a_radical_in_ppt(monthly):
     assert ax.child_axes[0].get_ylabel() == "Isoprene (ppb)"
     column = gsoa.time_mean(monthly, level="column")
     np.testing.assert_allclose(gsoa.time_mean(monthly, level="column", units="mg/m2"), 1e6 * column)
+
+
+def test_a_gas_column_is_in_molecules_and_a_sum_of_gases_has_no_mixing_ratio(monthly):
+    grams = gsoa.regional_mean(monthly, "BENZ", level="column", units="g/cm2")
+    found = gsoa.regional_mean(monthly, "BENZ", level="column", units="molec/cm2")
+    assert float(found) == pytest.approx(float(grams) / 78.12 * 6.02214e23, rel=1e-5)
+    both = monthly.fields["BENZ"] + monthly.fields["XYLE"]
+    assert "convert each gas" in refusal(gsoa.regional_mean, monthly, both, units="ppb")
+
+
+def test_a_users_array_may_be_of_one_layer(monthly):
+    surface = monthly.fields["OA"].isel(lev=0)
+    assert gsoa.regional_mean(monthly, surface) == pytest.approx(float(gsoa.regional_mean(monthly)))
+    assert plots.surface_map(files(monthly).chunk()["OA"].isel(lev=0, time=0)).collections
 
 
 def test_the_composition_by_season_and_at_the_surface(monthly):

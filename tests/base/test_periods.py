@@ -79,3 +79,10 @@ def test_a_period_knows_whether_the_run_fills_it():
         False,
         False,
     ]
+
+
+def test_a_winter_and_a_day_are_named_as_they_are_asked_for():
+    assert describe_period(BOUNDS[[0, 1, 10, 11]]) == "NDJF 2000"
+    assert (
+        describe_period(np.array([["2000-05-29", "2000-05-30"]], "datetime64[s]")) == "2000-05-29"
+    )

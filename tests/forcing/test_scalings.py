@@ -41,7 +41,8 @@ def test_an_outline_lies_beside_its_case_and_is_part_of_the_run(tmp_path):
     project.mkdir()
     (project / "square.geojson").write_text(json.dumps(SQUARE))
     (project / "case.toml").write_text(
-        'mechanism = "radon"\ntime = { end = "2000-01-01T01:00", spinup_days = 0 }\n'
+        'mechanism = "radon"\n'
+        'time = { start = "1999-12-31T21:00", end = 2000-01-01, spinup_days = 0 }\n'
         'scalings.none = { factor = 0, region = "square.geojson" }\n'
     )
     result = run(project / "case.toml", project / "run")
@@ -51,15 +52,15 @@ def test_an_outline_lies_beside_its_case_and_is_part_of_the_run(tmp_path):
     ]
     assert emitted[0] < 1e-12 * emitted[1]
     moved = project.rename(tmp_path / "moved")
-    longer = {"resume": True, "overrides": {"time.end": "2000-01-01T02:00"}}
-    assert run(moved / "case.toml", moved / "run", **longer).summary["days"] == 2 / 24
+    longer = {"resume": True, "overrides": {"time.end": "2000-01-02"}}
+    assert run(moved / "case.toml", moved / "run", **longer).summary["days"] == 27 / 24
     (moved / "square.geojson").write_text(json.dumps(SQUARE).replace("30", "20"))
-    longer["overrides"] = {"time.end": "2000-01-01T03:00"}
+    longer["overrides"] = {"time.end": "2000-01-03"}
     assert "square.geojson" in refusal(run, moved / "case.toml", moved / "run", **longer)
 
 
 def test_a_scaling_that_is_too_small_or_out_of_time_is_warned_of(tmp_path):
-    scalings = {"tiny": {"factor": 0, "region": "SG"}, "late": {"factor": 0, "period": 2019}}
+    scalings = {"tiny": {"factor": 0, "region": "SG"}, "late": {"factor": 0, "period": "DJF"}}
     run(short_case(1, mechanism="radon", scalings=scalings), tmp_path)
     log = (tmp_path / "run.log").read_text("utf-8")
     assert "scalings.tiny: Singapore (510 km²) is smaller than a cell of emissions.Rn222" in log

@@ -105,7 +105,7 @@ class BudgetChoice:
         whole, bounds = replace(budget_of(months, amounts), scope=scope), time_bounds(months)
         if not period.is_filled_by(bounds):
             asked = period.text or period.months_text
-            missing.append(f"The run covers only part of {asked}: {whole.period_text}.")
+            missing.append(f"The run covers only part of {asked}: {whole.period_name}.")
         groups = period_groups(bounds, self.by) if self.by else {}
         return replace(
             whole,

@@ -17,8 +17,8 @@ from gsoa.storage.budgets.summary import known
 
 CHANGE_HEADING = Worded("%", "Δ\n%")
 OF_THE_SIZE = (
-    "The change of a negative figure is that of its size, so an export (a negative transport) "
-    "that grows has a plus sign."
+    "The change of a negative figure is that of its size, so an export (a negative transport, "
+    "or net inflow) that grows has a plus sign."
 )
 
 

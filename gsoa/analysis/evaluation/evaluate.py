@@ -56,7 +56,7 @@ def evaluate(
     time_zone: str | None = None,
     at_elevation: bool = False,
 ) -> xr.Dataset:
-    """Pair each row of a table with the model, in the cell and over the period of its sample.
+    """Pair each row of a table with the model, in the cell and over the period of that row.
 
     Parameters
     ----------

@@ -95,8 +95,9 @@ def regional_mean(
     box
         South, north, west and east in degrees, in place of `region`.
     site
-        (latitude, longitude) in degrees, or the name of a sampled site, in place of `region`. It
-        stands for the cell that holds it. A site that was sampled at every step gives those steps.
+        (latitude, longitude) in degrees, or the name of a site of `[output.samples]`, in place of
+        `region`. It stands for the cell that holds it. A site of a table without times gives every
+        step.
     level
         As in `time_mean`, but the lowest layer unless given.
     """

@@ -58,13 +58,18 @@ def select_series(
     units: str | None,
 ) -> ChosenVariable:
     """Choose one level of a variable. A site that was sampled at every step gives those steps."""
-    is_plain = isinstance(variable, str) and level is None and component is None
+    is_plain = isinstance(variable, str) and component is None and _is_surface(level)
     if is_plain and isinstance(selection.site, str) and not isinstance(run, xr.DataArray):
         run = as_global(run)
         place = selection.place(model_cells(run.budget.attrs["resolution"]), run)
-        if sampled := _of_samples(run, str(variable), place):
+        sampled = _of_samples(run, str(variable), place)
+        if sampled and (level is None or sampled.described.get("level") == AT_SURFACE):
             return in_units(_at(sampled.during(selection.period), place), units)
     return level_in_units(select(run, variable, selection, component), level, units)
+
+
+def _is_surface(level: Level | None) -> bool:
+    return not np.ndim(level) and level in (None, 0, "surface")  # type: ignore[arg-type]
 
 
 def level_in_units(
@@ -103,7 +108,9 @@ def _of_a_run(result: Result, variable: VariableChoice) -> ChosenVariable:
     fields = result.fields
     if isinstance(variable, xr.DataArray):
         chosen = _users_array(*_aligned(variable, fields), {"run": name_of(result)})
-        return replace(chosen, credits=Credits.of(result))
+        # xarray leaves one gas's molar mass on a sum of gases, so only a species' name is trusted.
+        g_per_mol = fields[chosen.name].attrs.get("molar_mass") if chosen.name in fields else None
+        return replace(chosen, credits=Credits.of(result), g_per_mol=g_per_mol)
     if not isinstance(variable, str):
         raise InputError(f"A variable is a name or a DataArray, not a {type(variable).__name__}.")
     known = [str(name) for name, values in fields.data_vars.items() if "lat" in values.dims]
@@ -139,7 +146,9 @@ def _of_samples(result: Result, name: str, place: Place) -> ChosenVariable | Non
     if not place.site or (steps := place.site.steps) is None or name not in steps.data_vars:
         return None
     is_aloft = steps["target_pressure"].notnull() | steps["target_altitude"].notnull()
-    chosen = _stored(result, steps.reset_coords(["site", "lat", "lon"]), name)
+    assert place.region
+    of_the_cell = {"lon": place.region.cells.lon[0]}  # by which the model's sun rises
+    chosen = _stored(result, steps.reset_coords(["site", "lat", "lon"]).assign(of_the_cell), name)
     if name == OPTICAL_DEPTH:
         return chosen
     return chosen.holding(chosen.values, level="at the site's height" if is_aloft else AT_SURFACE)
@@ -149,7 +158,7 @@ def _users_array(
     values: xr.DataArray, grid: xr.Dataset, described: dict[str, str]
 ) -> ChosenVariable:
     """Describe a user's array by its name, its attributes and its scalar coordinates."""
-    scalars = {key: coord.item() for key, coord in values.coords.items() if not coord.ndim}
+    scalars = {key: each.to_numpy().item() for key, each in values.coords.items() if not each.ndim}
     stated = {key: str(scalars[key]) for key in DESCRIPTIONS if key in scalars}
     if "pressure" in scalars:
         described = described | {"level": f"at {scalars['pressure']:g} hPa"}
@@ -164,7 +173,6 @@ def _users_array(
         name,
         units,
         described=described | stated,
-        g_per_mol=attrs.get("molar_mass"),
         credits=Credits(*(str(attrs.get(key, "")) for key in Credits._fields)),
         cautions=tuple(str(attrs.get("cautions", "")).splitlines()),
     )

@@ -106,8 +106,9 @@ class ChosenVariable:
                 "the name of a site that the run sampled at every step, under [output.samples]; or "
                 'run it with output.frequency = "hourly".'
             )
-        time, values = self.values["time"], self.values
-        utc = (time - time.dt.floor("D")) / HOUR
+        values, (start, end) = self.values, time_bounds(self.grid).T
+        middle = start + (end - start) // 2
+        utc = xr.DataArray((middle - middle.astype("datetime64[D]")) / HOUR, dims="time")
         hours = (utc + self.grid["lon"] / DEGREES_PER_HOUR) % 24 // 1
         # Records at the same time of day are in the same local hour, so they are summed first.
         clock = utc.rename("clock")
@@ -116,7 +117,9 @@ class ChosenVariable:
         total, count = (
             xr.dot(is_in_hour.astype(float), each, dim="clock") for each in (sums, counts)
         )
-        means = (total / count.where(count > 0)).transpose("hour", ...)
+        means = (total / count.where(count > 0)).transpose(
+            *("hour" if d == "time" else d for d in values.dims), ...
+        )
         means["hour"].attrs["long_name"] = "start of the hour, in local mean solar time"
         return self.holding(means)
 

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from gsoa.analysis.budgets.choice import BudgetChoice
 from gsoa.analysis.likeness import unlikenesses
 from gsoa.analysis.means.averages import CONCENTRATION
-from gsoa.analysis.means.choosing import select_series
-from gsoa.analysis.means.levels import Level
+from gsoa.analysis.means.choosing import select
+from gsoa.analysis.means.levels import Level, at_level
 from gsoa.analysis.named_runs import RunsChoice, is_one_run, open_runs
 from gsoa.analysis.plots.parts.drawing import (
     add_notes,
@@ -201,12 +201,10 @@ def _budget_figures(result: Result, choice: BudgetChoice, quantity: str) -> _Run
 
 
 def _concentrations(result: Result, choice: BudgetChoice, level: Level | None) -> _RunsBars:
-    # Every component is taken from the fields, since a site's samples may hold only some of them.
-    level = 0 if level is None else level
-    chosen = {
-        name: select_series(result, name, choice.selection, level, None, None)
-        for name in _component_names(result, whole_budget(result))
-    }
+    names = _component_names(result, whole_budget(result))
+    if not set(names) <= set(result.fields) and {"POA", "SOA"} <= set(result.fields):
+        names = ["POA", "SOA"]  # all that daily and hourly output have, unless more is asked for
+    chosen = {name: at_level(select(result, name, choice.selection), level) for name in names}
     first = next(iter(chosen.values()))
     factor, units = shown_units(first)
     parts = list(period_groups(time_bounds(first.grid), choice.by)) if choice.by else [""]

@@ -26,7 +26,8 @@ from gsoa.analysis.plots.parts.scales import Colours, Limits, colour_bar, shadin
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.base.notices import some
-from gsoa.base.periods import Period, PeriodChoice
+from gsoa.base.periods import Period, PeriodChoice, describe_period
+from gsoa.storage.netcdf import time_bounds
 from gsoa.storage.result import RunLike, as_global
 
 MOST_PROFILES, MOST_DOTS, MOST_DATES = 800, 5000, 8
@@ -55,7 +56,7 @@ def curtain(
     run
         A run's folder or result.
     observations
-        A table of samples aloft, as `gsoa.evaluate` takes it.
+        A table of measurements aloft, as `gsoa.evaluate` takes it.
     period
         The flights that take off then, by the table's own dates in UTC, as "2012-05-18". All
         unless given, one after another. A gap of over three hours begins a new flight.
@@ -90,8 +91,8 @@ def curtain(
     shaded = ax.pcolormesh(sides, km_edges, modelled, rasterized=True, **colours)
     dots = slice(None, None, -(-len(samples) // MOST_DOTS))
     style: dict[str, Any] = {"linewidths": 0, "snap": False}
-    size = 16 if len(set(flights)) == 1 else 5
-    ax.scatter(place[dots], km[dots], s=1.5 * size + 7, color="0.1", **style)
+    size, with_rim = (18, 30) if len(set(flights)) == 1 else (9, 12)
+    ax.scatter(place[dots], km[dots], s=with_rim, color="0.25", **style)
     ax.scatter(place[dots], km[dots], s=size, c=observed[dots], gid="observed", **style, **colours)
     ax.set(
         ylim=km_edges[[0, -1]], ylabel=f"{'Pressure altitude' if by_pressure else 'Altitude'} (km)"
@@ -103,6 +104,7 @@ def curtain(
     model = (
         f"{plain(pairs.attrs['mechanism'])}, {result.fields.attrs['title'].removeprefix('gsoa ')}"
     )
+    model += f" of {describe_period(time_bounds(result.fields))}"
     set_title(
         ax, heading(name, "along the flight track"), [" to ".join(days), model, "dots: measured"]
     )

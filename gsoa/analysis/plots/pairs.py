@@ -119,7 +119,7 @@ def altitude_profile(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     Parameters
     ----------
     pairs
-        What `gsoa.evaluate` returns for a table of samples aloft.
+        What `gsoa.evaluate` returns for a table of measurements aloft.
     ax
         The axes to draw on; a new figure unless given.
     """

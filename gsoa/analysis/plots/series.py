@@ -107,7 +107,7 @@ def daily_cycle(
 ) -> Axes:
     """The mean in each hour of local solar time, at a site or in a region.
 
-    It needs a site that was sampled at every step, or hourly output.
+    It needs a site of `[output.samples]` from a table without times, or hourly output.
 
     Parameters
     ----------

@@ -15,7 +15,7 @@ from gsoa.base.errors import InputError, suggest
 from gsoa.base.notices import warn
 from gsoa.case.ensemble import Ensemble
 from gsoa.storage.budgets.spinup import days_unfilled, unfilled_text
-from gsoa.storage.budgets.summary import BoxSummary, Budget
+from gsoa.storage.budgets.summary import WITH_EXPORT, BoxSummary, Budget
 from gsoa.storage.folder import RunFolder
 from gsoa.storage.identity import digest
 from gsoa.storage.provenance import sample_note
@@ -117,6 +117,8 @@ def figures_of(summaries: Sequence[Budget | BoxSummary], group: str, quantity: s
     first = summaries[0]
     if group not in first.rows:
         raise InputError(f"The members have no group {group!r}. {suggest(group, first.rows)}")
+    if quantity == WITH_EXPORT and quantity not in first.quantities:
+        raise InputError("The globe exports nothing. Give a --region, or choose the lifetime.")
     if quantity not in (known := first.quantities_of(group)):
         others = [CONCENTRATION] if isinstance(first, Budget) else []
         raise InputError(f"{group} has no figure {quantity!r}. {suggest(quantity, known + others)}")

@@ -152,8 +152,11 @@ def floats(columns: Sequence[TypesetColumn], caption: str, together: int = 1) ->
         for rows in _pages(labels, len(columns[0].cells))
     ]
     first_sentence = caption.partition(". ")[0].removesuffix(".")
-    captions = [caption] + [f"{first_sentence} (continued)."] * (len(parts) - 1)
-    return "\n\n".join(_float(*part, text) for part, text in zip(parts, captions))
+    captions = [caption] + [caption and f"{first_sentence} (continued)."] * (len(parts) - 1)
+    return "\n\n".join(
+        _float(*part, text, is_continued=number > 0)
+        for number, (part, text) in enumerate(zip(parts, captions))
+    )
 
 
 def _width(columns: Sequence[TypesetColumn], gap: float) -> float:
@@ -186,7 +189,7 @@ def _pages(labels: Sequence[TypesetColumn], row_count: int) -> Iterator[range]:
     yield range(first, row_count)
 
 
-def _float(columns: Sequence[TypesetColumn], rows: range, caption: str) -> str:
+def _float(columns: Sequence[TypesetColumn], rows: range, caption: str, is_continued: bool) -> str:
     def line(cells: Sequence[str]) -> str:
         return " & ".join(cells) + r" \\"
 
@@ -207,6 +210,7 @@ def _float(columns: Sequence[TypesetColumn], rows: range, caption: str) -> str:
     return "\n".join(
         [
             r"\begin{table}",
+            *([r"\addtocounter{table}{-1}"] if is_continued and caption else []),
             *([rf"\caption{{{escaped(caption)}}}"] if caption else []),
             rf"\centering{size}",
             opening,

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from gsoa.tables.places import Places
 
 LONGEST_NAME = 100
+CELLS_SEEN = 200  # of a column, to tell one of numbers from one of words
+NUMBER = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 LONGEST_TRIAL = timedelta(days=31)
 
 
@@ -91,19 +93,22 @@ def _read_table(
             places.periods, clock.start, clock.end, any_year, all_inputs_from_sample
         )
         notes += filter(None, [notice, _rows_outside(table, places, clock, any_year)])
-    return places, any_year, notes, _observed_columns(table) if places.periods else {}
+    return places, any_year, notes, _observed_columns(table, notes) if places.periods else {}
 
 
-def _observed_columns(table: Measurements) -> Variables:
+def _observed_columns(table: Measurements, notes: list[str]) -> Variables:
     """Read each column of numbers that is no place or time, as `observed_<its name>`."""
     observed = {}
     for column in table.unused():
         try:
             values = table.numbers(column)
-        except InputError:  # it holds text
+        except InputError as problem:
+            if np.mean([bool(NUMBER.fullmatch(cell)) for cell in column.cells[:CELLS_SEEN]]) > 0.5:
+                notes.append(f"A column is not kept among the observed ones. {problem}")
             continue
         named = column.with_trailing_unit()
         name = "observed_" + re.sub(r"[^A-Za-z0-9]+", "_", named.name).strip("_")[:LONGEST_NAME]
+        name += "column" if name.endswith("_") else ""
         while name in observed:
             name += "_again"
         # CF knows neither ugC/m3 nor ug/sm3, so those stand in the long name alone.

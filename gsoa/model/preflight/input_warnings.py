@@ -58,10 +58,10 @@ def _small_regions(model: Model) -> Iterator[str]:
 def _idle_scalings(model: Model) -> Iterator[str]:
     months = [first for first, _ in split_by_month(*model.inputs.period)]
     for scaling in model.inputs.scalings:
-        if scaling.period.span and not any(map(scaling.active_in, months)):
+        if scaling.period.text and not any(map(scaling.active_in, months)):
             yield (
-                f"scalings.{scaling.name} changes nothing: its period, {scaling.period}, lies "
-                "outside the run."
+                f"scalings.{scaling.name} changes nothing: the run has none of the months that it "
+                f"takes from {scaling.period}."
             )
 
 

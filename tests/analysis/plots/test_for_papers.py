@@ -4,6 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import xarray as xr
+from support import refusal
 
 import gsoa
 from gsoa import plots
@@ -87,6 +88,9 @@ def test_six_panels_have_letters_and_round_ticks(two_months):
 )
 def test_a_polar_map_takes_longitudes_and_latitudes_and_keeps_areas(year, keys, pole, rim):
     ax = plots.surface_map(year, "sine", **keys)
+    assert "out of sight" in refusal(
+        plots.surface_map, year, "sine", region="IN", projection="south"
+    )
     on_the_disc = (ax.transData - ax.transAxes).transform
     assert np.allclose(on_the_disc([[123, pole], [90, rim]]), [[0.5, 0.5], [1, 0.5]])
     halving = np.degrees(np.arcsin((np.sin(np.radians(rim)) + np.sign(pole)) / 2))

@@ -154,7 +154,7 @@ def test_the_command_takes_the_options_of_evaluate(linear, stations, cli, tmp_pa
     assert (status, "No table has the site 'S99'" in errors) == (2, True)
     status, printed, _ = cli(*command, "--exclude", "S25")
     assert status == 0
-    assert not re.search("strat|block", printed)
+    assert not re.search(r"\bstrat|block", printed)
     kept = xr.load_dataset(study / "constraint.nc")
     assert set(kept["site"].to_numpy()) == {f"S{n}" for n in range(40)} - {"S25"}
     first = kept["observed"].to_numpy()[kept["site"] == "S0"]

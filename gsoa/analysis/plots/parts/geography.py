@@ -38,6 +38,10 @@ def projection_for(view: Bounds, asked: str | None) -> EqualArea | None:
         ("south", -1, -view.north, -view.south),
     ):
         if asked == name or (asked is None and is_all_around and top == 90 and rim >= POLAR_FROM):
+            if top <= 0:
+                raise InputError(
+                    f"The region lies out of sight of the {name} pole. Choose the other."
+                )
             return EqualArea(sign * (USUAL_RIM if view == GLOBE else max(rim, 0)), sign > 0)
     return None
 
@@ -72,7 +76,7 @@ def frame_map(ax: Axes, view: Bounds = GLOBE) -> None:
     else:
         styles = REGIONAL_LINES
         for axis in (ax.xaxis, ax.yaxis):
-            axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 3, 5, 10]))
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 3, 5, 10]))
     for turn in (turn for turn in TURNS if turn - 180 < view.east and turn + 180 > view.west):
         for name, (shade, width) in styles.items():
             lon, lat = _lines(name).T

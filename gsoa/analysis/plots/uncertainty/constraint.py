@@ -105,7 +105,10 @@ def left_out_scatter(constraint: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     ax.set(xscale="log", yscale="log", xlim=limits, ylim=limits, aspect="equal")
     plain_ticks(ax.xaxis)
     plain_ticks(ax.yaxis)
-    ax.set(xlabel="Observed, in each table's units", ylabel="Predicted, in the same units")
+    units = dict.fromkeys(
+        units_of_table(constraint, name).in_words for name in constraint["table"].values
+    )
+    ax.set(xlabel=f"Observed ({' or '.join(units)})", ylabel=f"Predicted ({' or '.join(units)})")
     ax.set_title("Sites and flights left out of the fit", fontsize="medium")
     ax.legend(frameon=False, fontsize="x-small", loc="upper left", handletextpad=0)
     return credited(tidy(ax), constraint)
