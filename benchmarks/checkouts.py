@@ -1,4 +1,4 @@
-"""The two versions of gsoa that are compared, and how either is run."""
+"""This checkout of gsoa or that of another commit, and how either is run."""
 
 import json
 import os
@@ -76,7 +76,7 @@ class Checkout:
         return self.side_by_side([case], days, threads)[0]
 
 
-TODAY = Checkout("Today", HERE.parent)
+TODAY = Checkout("this checkout", HERE.parent)
 
 
 def settings(keys: dict[str, Any]) -> list[str]:
@@ -94,9 +94,9 @@ def on_merra2() -> dict[str, Any]:
 
 
 @cache
-def spun_up(earlier: Checkout) -> dict[str, Any]:
-    """Clean air would flatter the equilibrium. Both versions can read the earlier one's restart."""
+def spun_up() -> dict[str, Any]:
+    """Clean air would flatter the equilibrium."""
     folder = SCRATCH / "spun-up"
     keys = {"time.start": "2000-06-21T21:00:00", "time.step_minutes": 180, "precision": "single"}
-    earlier.gsoa("run", "--days", 10, *settings(keys), "--out", folder)
+    TODAY.gsoa("run", "--days", 10, *settings(keys), "--out", folder)
     return {"initial": {"restart": str(folder)}}

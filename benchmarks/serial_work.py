@@ -16,13 +16,13 @@ CORES = (4, 8, 16)
 HELPERS = 2
 
 
-def serial(earlier: Any) -> str:
+def serial() -> str:
     from checkouts import TODAY, measuring
     from pages import table
     from single_runs import MERRA2, cases, fastest, seconds
 
-    case, days = cases(earlier)[MERRA2]
-    timed = fastest(earlier)[MERRA2, TODAY, 1]
+    case, days = cases()[MERRA2]
+    timed = fastest()[MERRA2, 1]
     run = TODAY.start(__file__, measuring(case, days, 1)[1], stdout=subprocess.PIPE)
     shares = {
         "Taking over the inputs, starting the kernels, and the ledger": json.loads(

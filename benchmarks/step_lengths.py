@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
-from checkouts import SCRATCH, TODAY, Checkout, settings
+from checkouts import SCRATCH, TODAY, settings
 from pages import table
 
 import gsoa
@@ -33,7 +33,7 @@ def _runs(common: dict[str, Any], *variants: dict[str, Any]) -> list[str]:
         return list(pool.map(run, variants))
 
 
-def accuracy(earlier: Checkout) -> str:
+def accuracy() -> str:
     single = {"precision": "single"}
     variants = {
         "Default": {},
@@ -54,7 +54,7 @@ def accuracy(earlier: Checkout) -> str:
     return table(["", *variants], rows)
 
 
-def hourly(earlier: Checkout) -> str:
+def hourly() -> str:
     """Surface OA by the hour, with the default winds, against that with winds at every step."""
     common = {"output.variables": "OA", "output.frequency": "hourly"}
     fields = [gsoa.open_run(own).fields["OA"].isel(lev=0) for own in _runs(common, {}, EVERY_STEP)]

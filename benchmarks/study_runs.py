@@ -7,7 +7,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from checkouts import SCRATCH, START, TODAY, Checkout, on_merra2, settings, spun_up
+from checkouts import SCRATCH, START, TODAY, on_merra2, settings, spun_up
 from pages import table
 from single_runs import YEAR_DAYS
 
@@ -29,12 +29,12 @@ class Cost(NamedTuple):
         return self.year.total() + self.once
 
 
-def timed(own: Checkout, sweep: list[str], keys: dict[str, Any], days: int, workers: int) -> Cost:
+def timed(sweep: list[str], keys: dict[str, Any], days: int, workers: int) -> Cost:
     folder = Path(tempfile.mkdtemp(dir=SCRATCH))
     (folder / "study.toml").write_text("\n".join(["[sweeps.case]", *sweep]))
     options = "--days", days, "--workers", workers, "--threads", 1, "--out", folder / "out"
     began, keys = time.perf_counter(), keys | {"time.start": START.date()}
-    _, megabytes = own.gsoa("study", folder / "study.toml", *options, *settings(keys))
+    _, megabytes = TODAY.gsoa("study", folder / "study.toml", *options, *settings(keys))
     elapsed, logs, spent = (
         time.perf_counter() - began,
         list(folder.glob("out/*/run.log")),
@@ -48,31 +48,27 @@ def timed(own: Checkout, sweep: list[str], keys: dict[str, Any], days: int, work
     return Cost(Counter(year), elapsed * workers / len(logs) - spent.total(), megabytes)
 
 
-def study(earlier: Checkout) -> str:
+def study() -> str:
     keys = {"precision": "single", "time.step_minutes": 180}
-    keys["initial.restart"] = spun_up(earlier)["initial"]["restart"]
-    costs = [timed(own, [FIRE, ENTHALPY, OH], keys, 6, 2) for own in (earlier, TODAY)]
-    rows = {
-        "Core seconds for a case's year": lambda c: f"{c.whole:.1f}",
-        "of which inputs": lambda c: f"{c.year[INPUTS]:.1f}",
-        "of which advection": lambda c: f"{c.year['advection']:.1f}",
-        "of which output and checkpoints": lambda c: f"{c.year[OUTPUT]:.1f}",
-        "Cases for each core, over the earlier commit": lambda c: f"{costs[0].whole / c.whole:.2f}",
-        "Peak MB of a worker": lambda c: f"{c.megabytes:.0f}",
-    }
-    header = ["", earlier.label, TODAY.label]
-    return table(header, [[name, *map(text, costs)] for name, text in rows.items()])
+    keys["initial.restart"] = spun_up()["initial"]["restart"]
+    cost = timed([FIRE, ENTHALPY, OH], keys, 6, 2)
+    rows = [
+        ["Core seconds for a case's year", f"{cost.whole:.0f}"],
+        ["Of which inputs", f"{cost.year[INPUTS]:.1f}"],
+        ["Of which output and checkpoints", f"{cost.year[OUTPUT]:.1f}"],
+        ["Peak memory of a worker, MB", f"{cost.megabytes:.0f}"],
+    ]
+    return table(["", "16 cases on two workers"], rows)
 
 
-def archive(earlier: Checkout) -> str:
+def archive() -> str:
     keys = {"inputs.catalog": '["sample", "merra2"]', "inputs.root": on_merra2()["inputs"]["root"]}
     keys["grid.levels"] = "geos47"
     days = 5  # the first also reads what the others reuse, and would weigh too much in fewer
     alone = ['"emissions.OC.fire.scale" = [1]']
     costs = {
-        f"{earlier.label}, each case": timed(earlier, alone, keys, days, 1),
-        "One case": timed(TODAY, alone, keys, days, 1),
-        "Eight cases in one worker": timed(TODAY, [FIRE, ENTHALPY], keys, days, 1),
+        "One case": timed(alone, keys, days, 1),
+        "Eight cases in one worker": timed([FIRE, ENTHALPY], keys, days, 1),
     }
     rows = [
         [name, f"{c.whole:.0f}", f"{100 * c.year[INPUTS] / c.whole:.1f} %", f"{c.megabytes:.0f}"]

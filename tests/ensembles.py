@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from contextlib import contextmanager
 
 import numpy as np
 from distributed import Client, LocalCluster
@@ -23,13 +24,20 @@ def run_ensemble(out, members, ranges, cases=()):
     return study_in_this_process(study, out)
 
 
-def study_in_this_process(study, out):
+@contextmanager
+def loopback_client():
+    """A cluster of one worker within this process."""
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
     loopback["scheduler_kwargs"] = {"dashboard": False}
     with (
         LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **loopback) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
+        yield client
+
+
+def study_in_this_process(study, out):
+    with loopback_client() as client:
         return gsoa.run_study(study, out, client=client, threads=1, progress=False)
 
 

@@ -73,4 +73,9 @@ def rows() -> Iterator[list[str]]:
     for campaign in FLIGHTS:
         for band in BANDS_KM:
             own = [median_ratio(bands(run, campaign)[band]) for run in runs]
-            yield [f"OA over {campaign}'s median, {band}", *own, "", GUIDED[campaign]]
+            yield [
+                f"Median OA in {campaign}, {band}: modelled ÷ measured",
+                *own,
+                "",
+                GUIDED[campaign],
+            ]

@@ -7,6 +7,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from gsoa.analysis.plots.parts.drawing import NOTES, add_notes_to_figure, letter_panels
 from gsoa.base.printing.printed_tables import number_text
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -43,5 +44,8 @@ def save(
     sheet = Figure(figsize=size, layout="constrained")
     for draw, ax in zip(draws, sheet.subplots(*shape, squeeze=False).flat, strict=True):
         draw(ax)
+    letter_panels(sheet.axes)
+    if notes := sheet.findobj(lambda artist: artist.get_gid() == NOTES):
+        add_notes_to_figure(sheet, (), " ".join(notes[0].get_text().split()))
     sheet.savefig(DOCS / "figures" / name, dpi=110)
     return sheet

@@ -1,4 +1,4 @@
-"""Remake the tables and figures of docs/validation.md.
+"""Remake the tables and figures of docs/validation.md and docs/validation-tables.md.
 
 The section `runs` only makes the runs, and --tables-only only reads them.
 """
@@ -22,7 +22,7 @@ from gsoa import plots
 from gsoa.analysis.plots.parts.drawing import PALETTE, tidy
 from runs import figure, main
 
-PAGE = "validation.md"
+PAGE, TABLES = "validation.md", "validation-tables.md"
 NETWORKS = ("IMPROVE", "EMEP", "SPARTAN")
 VERDICTS = {True: "yes", False: "**no**", None: ""}
 OBSERVED = {"color": "black", "marker": "o", "markersize": 4, "linewidth": 2, "zorder": 3}
@@ -50,19 +50,19 @@ def runs() -> None:
 
 def scorecard() -> None:
     schemes = [f"`{name}`" for name in headline.SCHEMES]
-    fill(PAGE, "headline", table(["", *schemes, "Peer", "Guided"], headline.rows()))
+    fill(PAGE, "headline", table(["", *schemes, "Another model", "Guided"], headline.rows()))
     rows = [
         [*score[:4], VERDICTS[score.met], score.guided and f"† {score.guided}"]
         for score in scores()
     ]
-    fill(PAGE, "scorecard", table(["", "gsoa", "Reference", "Target", "Met", "Guided"], rows))
+    fill(TABLES, "scorecard", table(["", "gsoa", "Reference", "Target", "Met", "Guided"], rows))
 
 
 def lead() -> None:
     ratios = islands.modelled_over_measured(made.radon())
     rows = [
         ["Measured, mBq m⁻³", *(f"{own.mbq_per_m3:.3f}" for own in islands.ISLANDS.values())],
-        ["gsoa over measured", *(f"{ratio:.2f}" for ratio in ratios.values())],
+        ["Modelled ÷ measured", *(f"{ratio:.2f}" for ratio in ratios.values())],
     ]
     fill(PAGE, "islands", table(["", *ratios], rows))
 
@@ -108,7 +108,12 @@ def seasons(network: str, ax: Axes) -> None:
         ax.plot(peer, ":", color="black", label="The EMEP model")
         legend_beside(ax)
     ax.set_xticks(range(1, 13), list("JFMAMJJASOND"))
-    tidy(ax).set(title=f"{network}: mean of the sites", ylabel="OC (µg C m⁻³)", ylim=(0, None))
+    tidy(ax).set(
+        title=f"{network}: mean of the sites",
+        xlabel="Month",
+        ylabel="OC (µg C m⁻³)",
+        ylim=(0, None),
+    )
 
 
 def aircraft() -> None:
@@ -121,11 +126,10 @@ def aircraft() -> None:
     ]
     rows += [
         ["Measured median, µg sm⁻³", *text(*(band["observed"].median() for band in measured))],
-        ["Samples", *(str(band.sizes["sample"]) for band in measured)],
+        ["Measurements", *(str(band.sizes["sample"]) for band in measured)],
     ]
     header = ["", *(f"{campaign}, {band}" for campaign in FLIGHTS for band in BANDS_KM)]
-    image = "![OA along the flights, and benzene and toluene in DC3](figures/aircraft.png)"
-    fill(PAGE, "aircraft", f"{table(header, rows)}\n\n{image}")
+    fill(TABLES, "aircraft", table(header, rows))
     draws = [partial(oa_profiles, campaign) for campaign in FLIGHTS]
     draws += [partial(gas_profile, "DC3", name) for name in ("Benzene", "Toluene")]
     save("aircraft.png", (11, 7.5), (2, 2), *draws)
@@ -148,7 +152,7 @@ def oa_profiles(campaign: str, ax: Axes) -> None:
 
 def gas_profile(campaign: str, name: str, ax: Axes) -> None:
     plots.altitude_profile(pairs(made.third_year(), campaign, name), ax=ax)
-    ax.set_title(campaign, loc="left")
+    ax.set_title(f"{campaign}, with pye2010")
 
 
 def oxidants() -> None:
@@ -167,12 +171,12 @@ def oxidants() -> None:
         [f"{km}–{km + 2} km", *(layers[km].get(title, "") for title in columns)]
         for km in sorted(layers)
     ]
-    fill(PAGE, "oxidants", table(["", *columns], rows))
+    fill(TABLES, "oxidants", table(["", *columns], rows))
     rows = [
         [part, *(f"{soas_ratio(name, *hours):.2f}" for name in OXIDANTS)]
         for part, hours in SOAS_HOURS.items()
     ]
-    fill(PAGE, "soas", table(["SOAS", *OXIDANTS], rows))
+    fill(TABLES, "soas", table(["SOAS", *OXIDANTS], rows))
 
 
 def budgets() -> None:
@@ -185,11 +189,11 @@ def budgets() -> None:
         for name, run in named.items()
     ]
     header = ["", "OA, Tg/yr", "SOA, Tg/yr", "Burden, Tg", "In the troposphere", "Lifetime, d"]
-    fill(PAGE, "intercomparison", table([*header, "Closure"], rows))
+    fill(TABLES, "intercomparison", table([*header, "Closure"], rows))
     published = {case: run for case, run in made.schemes().items() if case != FITTED}
     save(
         "intercomparison.png",
-        (11, 4.4),
+        (11, 4.8),
         (1, 2),
         lambda ax: plots.composition(published, ax=ax).get_legend().remove(),
         lambda ax: plots.composition(published, "burden", ax=ax).set_yticklabels([]),
@@ -198,7 +202,7 @@ def budgets() -> None:
 
 def year() -> None:
     draws = (plots.surface_map, plots.zonal_mean)
-    save("year.png", (12, 3.3), (1, 2), *(lambda ax, f=f: f(made.default(), ax=ax) for f in draws))
+    save("year.png", (12, 3.7), (1, 2), *(lambda ax, f=f: f(made.default(), ax=ax) for f in draws))
 
 
 if __name__ == "__main__":

@@ -136,7 +136,8 @@ def _soas_table() -> Path:
 def pairs(run: Any, table: str, quantity: str | None = None) -> xr.Dataset:
     """OC at the stations and OA aloft, unless a quantity is named."""
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "These stations stand far above")  # all sites count
+        # All sites count, on mountains and coasts too.
+        warnings.filterwarnings("ignore", "These stations stand far above|The cells of these")
         return gsoa.evaluate(
             run,
             _soas_table() if table == "SOAS" else TABLES[table],

@@ -63,7 +63,7 @@ def transport() -> Iterator[Score]:
             for medians in (profile["median_modelled"], profile["median_observed"])
         )
         yield Score(
-            f"{name} along DC3's track, 2–4 km over 0–2 km",
+            f"Fall of {name.lower()} with height in DC3: median at 2–4 km ÷ that at 0–2 km",
             f"{own:.2f}",
             f"{measured:.2f} (measured)",
             "within 35 %",
@@ -72,7 +72,9 @@ def transport() -> Iterator[Score]:
         )
         for layer, guided in (("0-2 km", "rural sources"), ("10-12 km", "storms")):
             ratio = float(profile["median_ratio"].sel(altitude=layer))
-            quantity = f"{name} over DC3's median, {layer.replace('-', '–')}"
+            quantity = (
+                f"Median {name.lower()} in DC3, {layer.replace('-', '–')}: modelled ÷ measured"
+            )
             yield Score(quantity, f"{ratio:.2f}", "1", guided=guided)
 
 
@@ -90,7 +92,7 @@ def oxidants() -> Iterator[Score]:
             ratios = pairs(made.third_year(), campaign, name)["median_ratio"].to_numpy()
             good = sum(map(within_a_factor_of_two, ratios))
             yield Score(
-                f"{name} over {campaign}'s median in each 2 km",
+                f"Median {name} in {campaign}, in each 2 km: modelled ÷ measured",
                 f"{np.nanmin(ratios):.2f} to {np.nanmax(ratios):.2f}",
                 "1",
                 f"0.5 to 2 ({good} of {len(ratios)} layers are)",
@@ -98,7 +100,7 @@ def oxidants() -> Iterator[Score]:
                 "photochemistry",
             )
         ratio = soas_ratio(name)
-        quantity = f"{name} over the mean of the SOAS day"
+        quantity = f"Mean {name} in SOAS: modelled ÷ measured"
         met = within_a_factor_of_two(ratio)
         yield Score(quantity, f"{ratio:.2f}", "1", "0.5 to 2", met, "photochemistry")
 
@@ -131,7 +133,7 @@ def chemistry() -> Iterator[Score]:
     used = gsoa.budget(run, region="amazon")["species"][made.COUNTER]["production"]
     supply = nitrate_made(run, "amazon")
     yield Score(
-        "NO3 consumed over the Amazon, over the NO3 made there",
+        "NO3 above the Amazon: consumed ÷ made",
         "{:.2f} ({} of {} Tg/yr)".format(used / supply, *text(used, supply)),
         "",
         "1 at most",

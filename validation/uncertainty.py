@@ -1,20 +1,17 @@
-"""The tables and figures of uncertainty.md: python validation/uncertainty.py STUDY
+"""The ensemble's tables and figures: python validation/uncertainty.py STUDY
 
 STUDY is the folder of the finished `gsoa study pye2010-uncertainty`. The best estimate is written
-to validation/pye2010-fitted.toml. It and the published scheme are then run into STUDY-checks,
-unless they are there already.
+to validation/pye2010-fitted.toml, which scorecard.py then runs beside the published schemes.
 """
 
 import os
 import platform
 import re
 import sys
-import tomllib
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import xarray as xr
 from pages import DOCS, fill
 
 import gsoa
@@ -25,7 +22,7 @@ from gsoa.base.printing.printed_tables import Table
 from gsoa.base.system.files import size_text
 from gsoa.storage.study_folder import read_index
 
-PAGE = "uncertainty.md"
+PAGE, DETAILS = "ensemble.md", "ensemble-tables.md"
 FITTED = Path(__file__).resolve().parent / "pye2010-fitted.toml"
 DATA = Path(os.environ.get("GSOA_TEST_DATA", DOCS.parent.parent / "shared" / "data"))
 TABLES = {
@@ -36,12 +33,11 @@ TABLES = {
 }
 ERROR_PERCENT = 50  # a choice, made before any fit: coarse cells, and another year's meteorology
 FIGURES = {"net_source": "OA source (Tg/yr)", "burden": "OA burden (Tg)"}
-RUNS = ("published", "fitted")
 
 
-def put(name: str, *parts: Table | str) -> None:
+def put(page: str, name: str, *parts: Table | str) -> None:
     texts = (part.as_markdown() if isinstance(part, Table) else part for part in parts)
-    fill(PAGE, name, "\n\n".join(texts))
+    fill(page, name, "\n\n".join(texts))
 
 
 def processor() -> str:
@@ -73,7 +69,7 @@ def cost(members: Members) -> None:
         ["Processor", processor()],
     ]
     note = f"Times are by the clock, for the {len(seconds)} members that ran in one piece."
-    put("cost", Table("", ["", ""], rows, note, text_columns=2))
+    put(DETAILS, "cost", Table("", ["", ""], rows, note, text_columns=2))
 
 
 def attribution(study: Path) -> None:
@@ -92,81 +88,32 @@ def attribution(study: Path) -> None:
         f"{name}, {kind}" for name in ("Source", "Burden") for kind in ("first order", "total")
     ]
     save_attribution(found["burden"], DOCS / "figures/attribution.png")
-    put(
-        "attribution",
-        *dict.fromkeys(
-            line for own in found.values() for line in own.attrs["cautions"].splitlines()
-        ),
-        Table("", ["", "Emulator's R²", *PERCENTILES, "Lowest member", "Highest member"], spread),
-        Table("Shares of the variance, in %", ["", *header], shares),
-        "![The emulator's skill, the shares, and the leading parameter](figures/attribution.png)",
-    )
+    cautions = (line for data in found.values() for line in data.attrs["cautions"].splitlines())
+    spread_header = ["", "Emulator's R²", *PERCENTILES, "Lowest member", "Highest member"]
+    put(PAGE, "spread", *dict.fromkeys(cautions), Table("", spread_header, spread))
+    put(DETAILS, "shares", Table("", ["Share of the variance, %", *header], shares))
 
 
-def constraint(study: Path) -> xr.Dataset:
+def constraint(study: Path) -> None:
     data = gsoa.constrain(study, TABLES.values(), error=ERROR_PERCENT, out=FITTED)
     names = dict(zip(data["table"].to_numpy(), TABLES))
     shown = data.sel(group=["OA", "POA", "SOA"]).assign_coords(
         table=list(TABLES), block_table=("block", [names[n] for n in data["block_table"].values])
     )
     save_constraint(shown, DOCS / "figures/constraint.png")
-    put(
-        "constraint",
-        *skill_text(shown).splitlines(),
-        "![The ranges that remain, and predictions for what was left out](figures/constraint.png)",
-        *constraint_tables(shown),
-    )
-    return data
-
-
-def check_runs(members: Members, folder: Path) -> dict[str, Any]:
-    cases = dict(zip(RUNS, (members.ensemble.base, tomllib.loads(FITTED.read_text("utf-8")))))
-    study = gsoa.run_study({"set": {"output.extra": ["air_density"]}, "cases": cases}, folder)
-    if any(outcome.status != "done" for outcome in study.cases.values()):
-        sys.exit(str(study))
-    return {name: gsoa.open_run(folder / name) for name in RUNS}
-
-
-def scores(runs: dict[str, Any], data: xr.Dataset) -> None:
-    budgets = [
-        [title, *(runs[name].summary["groups"]["OA"][figure] for name in RUNS)]
-        + [data["budget_best"].sel(group="OA", figure=figure).item()]
-        for figure, title in (FIGURES | {"lifetime": "OA lifetime (d)"}).items()
-    ]
-    stations, aloft = [], []
-    for table, options in TABLES.items():
-        keywords = {key: value for key, value in options.items() if key != "path"}
-        pairs = [gsoa.evaluate(runs[name], options["path"], **keywords) for name in RUNS]
-        if "altitude" in pairs[0].dims:
-            for layer in pairs[0]["altitude"].to_numpy():
-                own = [each.sel(altitude=layer) for each in pairs]
-                observed = [own[0][key].item() for key in ("altitude_count", "median_observed")]
-                aloft.append([table, layer, *observed, *(o["median_ratio"].item() for o in own)])
-        else:
-            year = [each.sel(season="all") for each in pairs]
-            biases = [f"{own['normalised_bias'].item():+.0f}" for own in year]
-            stations.append([table, *biases, *(f"{own['correlation'].item():.2f}" for own in year)])
-    scored = [f"{kind}, {name}" for kind in ("Bias (%)", "r") for name in RUNS]
-    ratios = [f"Model / observed, {name}" for name in RUNS]
-    put(
-        "fitted",
-        Table("", ["", "Published", "Fitted", "Fitted, as emulated"], budgets),
-        Table("Monthly OC at the stations", ["", *scored], stations),
-        Table(
-            "Median OA aloft",
-            ["", "", "Samples", "Observed (µg/sm³)", *ratios],
-            aloft,
-            text_columns=2,
-        ),
-    )
+    parameters, *others = constraint_tables(shown)
+    put(PAGE, "parameters", replace(parameters, title=""))
+    text = skill_text(shown)
+    for file, name in names.items():
+        text = text.replace(file, name)
+    put(DETAILS, "constraint", *text.splitlines(), *others)
 
 
 def main(study: Path) -> None:
     members = open_members(study)
     cost(members)
     attribution(study)
-    data = constraint(study)
-    scores(check_runs(members, study.with_name(f"{study.name}-checks")), data)
+    constraint(study)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from gsoa.mechanisms.mechanism import Mechanism, Tracer
 
 PAGE = Path(__file__).resolve().parent.parent / "glossary.md"
 OPENING = """\
-# Glossary
+# Species and groups
 
 <!-- Written by docs/tools/glossary.py from the mechanism files. Edit those, not this page. -->
 

@@ -27,7 +27,7 @@ def site_path(path: Path) -> str | None:
         return path.relative_to(DOCS).with_suffix(".md").as_posix()
     if path.is_file() and path.is_relative_to(DOCS) and path.suffix != ".py":
         return path.relative_to(DOCS).as_posix()
-    # MkDocs leaves out names that start with a dot.
+    # Zensical leaves out names that start with a dot.
     place = f"repository/{path.relative_to(ROOT).as_posix()}".replace("/.", "/")
     return place if path.suffix in (".md", *IMAGES) else f"{place}.md"
 
@@ -39,7 +39,7 @@ def linked(markdown: str, folder: Path) -> Iterator[Path]:
 
 
 def relinked(markdown: str, folder: Path, page: str) -> str:
-    """Markdown from `folder`, as the site's `page`. A broken link is left for MkDocs to report."""
+    """Markdown from `folder`, as the site's `page`. Zensical reports a broken link."""
 
     def link(match: re.Match[str]) -> str:
         target = match["path"] and site_path((folder / match["path"]).resolve())

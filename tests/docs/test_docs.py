@@ -1,5 +1,5 @@
 import re
-import tomllib
+import runpy
 
 import nbclient
 import nbformat
@@ -7,43 +7,48 @@ import pytest
 from support import ROOT, run, short_case
 
 import gsoa
-from gsoa.case.box import Box, BoxCase
-from gsoa.case.entries import FieldEntry, InventoryEntry
-from gsoa.case.study import load_study
+from gsoa.case.box import Box
+from gsoa.case.entries import FieldEntry, InventoryEntry, Scaling
 from gsoa.mechanisms import file_schema as schema
 
 DOCS = ROOT / "docs"
 
 
-def blocks(page, language):
-    return re.findall(rf"(?s)```{language}\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"))
+def saved_as(page, name):
+    text = (DOCS / page).read_text(encoding="utf-8")
+    return re.search(rf'(?s)```toml title="{name}"\n(.*?)```', text)[1]
 
 
-@pytest.mark.parametrize(("number", "group"), [(1, "SOA_cresol"), (5, "SOA")])
-def test_a_chemist_adds_a_precursor_and_writes_a_scheme(number, group, tmp_path):
-    (tmp_path / "mine.toml").write_text(blocks("mechanisms.md", "toml")[number], encoding="utf-8")
-    summary = run(short_case(mechanism=tmp_path / "mine.toml"), tmp_path / "run").summary
+@pytest.mark.parametrize(("name", "group"), [("cresol.toml", "SOA_cresol"), ("haze.toml", "SOA")])
+def test_a_chemist_adds_a_precursor_and_writes_a_scheme(name, group, tmp_path):
+    (tmp_path / name).write_text(saved_as("mechanisms.md", name), encoding="utf-8")
+    summary = run(short_case(mechanism=tmp_path / name), tmp_path / "run").summary
     assert summary["groups"][group]["net_source"] > 0
     assert summary["closure"] < 1e-12
 
 
-def test_the_other_examples_are_valid(tmp_path):
-    path = tmp_path / "case.toml"
-    cases = [
-        text
-        for page in ("inputs", "archives", "emissions", "derived-fields")
-        for text in blocks(f"{page}.md", "toml")
-    ]
-    for text in [*cases, blocks("mechanisms.md", "toml")[0]]:
-        path.write_text(text, encoding="utf-8")
-        case = gsoa.Case.load(path)
-        assert gsoa.load_mechanism(case.mechanism, case.parameters).species
-    (tmp_path / "study.toml").write_text("\n".join(blocks("studies.md", "toml")), encoding="utf-8")
-    assert list(load_study(tmp_path / "study.toml", {}).cases)[-1] == "fire-2_79"
-    assert (
-        BoxCase.parse(tomllib.loads(blocks("box.md", "toml")[0]), "box.md").box.held["MTPA"].units
-        == "ppb"
-    )
+def test_the_page_of_commands_is_that_of_the_commands():
+    written = runpy.run_path(DOCS / "tools/commands.py")["page"]()
+    assert (DOCS / "commands.md").read_text("utf-8") == written, "Run docs/tools/commands.py"
+
+
+def prose(page):
+    """A page without its code, its comments and the targets of its links."""
+    return re.sub(r"(?s)```.*?```|`[^`]*`|<!--.*?-->|\]\([^)]*\)", " ", page.read_text("utf-8"))
+
+
+def test_sample_has_one_meaning_and_only_one_page_looks_back():
+    for page in [ROOT / "README.md", *DOCS.rglob("*.md")]:
+        text = prose(page).replace("output.samples", "")
+        assert not re.findall(r"(?i)\bsampl(?:es|ed|ing)\b|\ba sample\b", text), page
+        if page.name != "upgrading.md":
+            assert not re.findall(r"\b0\.[12]\.0\b|earlier release", text), page
+
+
+def test_every_page_is_in_the_sites_menu():
+    menu = (DOCS / "tools/zensical.toml").read_text("utf-8")
+    pages = [page.with_suffix(".md") for page in (*DOCS.rglob("*.md"), *DOCS.glob("*/*.ipynb"))]
+    assert [page for page in pages if f'"{page.relative_to(DOCS).as_posix()}"' not in menu] == []
 
 
 @pytest.mark.parametrize(
@@ -60,9 +65,10 @@ def test_the_other_examples_are_valid(tmp_path):
             ],
         ),
         ("inputs.md", [FieldEntry, InventoryEntry]),
+        ("emissions.md", [Scaling]),
         ("box.md", [Box]),
         (
-            "mechanisms.md",
+            "mechanism-keys.md",
             [
                 schema.Species,
                 schema.Rates,

@@ -13,8 +13,8 @@ from support import ROOT, run
 import gsoa
 from gsoa.grid.horizontal import model_cells
 
-KNOWN_MISSES = {"HO2 over the mean of the SOAS day"} | {
-    f"{oxidant} over {campaign}'s median in each 2 km"
+KNOWN_MISSES = {"Mean HO2 in SOAS: modelled ÷ measured"} | {
+    f"Median {oxidant} in {campaign}, in each 2 km: modelled ÷ measured"
     for oxidant in ("OH", "HO2", "NO")
     for campaign in ("DC3", "ARCTAS")
 }

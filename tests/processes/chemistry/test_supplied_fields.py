@@ -9,7 +9,7 @@ from support import ROOT, START, gridded, only, refusal, run, saved, short_case
 import gsoa
 
 PAGE = (ROOT / "docs/mechanisms.md").read_text("utf-8").split("## Add a loss by your own field")[1]
-MECHANISM, CASE, BOX = re.findall(r"(?s)```toml\n(.*?)```", PAGE)[:3]
+MECHANISM, CASE, BOX = re.findall(r"(?s)```toml[^\n]*\n(.*?)```", PAGE)[:3]
 # Below its lowest level above the ground, a field keeps its mixing ratio; so these lie close.
 LEVELS = {"lev": (np.r_[1050:500:-10.0, 400, 100, 10, 0.005], {"units": "hPa"})}
 
