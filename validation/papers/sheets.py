@@ -84,7 +84,8 @@ def improve(run: Any) -> xr.Dataset:
         rows = rows.assign(start=SHELF.trial["time.start"], end=SHELF.trial["time.end"])
         rows.to_csv(path := SHELF.folder / "improve.csv", index=False)
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "These stations stand far above")  # all sites count
+        # All sites count, on mountains and coasts too.
+        warnings.filterwarnings("ignore", "These stations stand far above|The cells of these")
         return gsoa.evaluate(run, path, any_year=True)
 
 
@@ -107,7 +108,7 @@ class Maps:
             if "lon" in panel.dims:
                 mesh = ax.pcolormesh(panel["lon"], panel["lat"], panel, **scale)
                 frame_map(ax, self.view)
-                ax.set(xticks=[], yticks=[])
+                ax.set(xticks=[], yticks=[], xlabel="", ylabel="")
             else:
                 mesh = ax.pcolormesh(panel["lat"], panel["pressure"], panel, **scale)
                 ax.set(xlim=(-90, 90), ylim=(1000, 100), xticks=range(-60, 61, 30), ylabel="hPa")
