@@ -45,3 +45,24 @@ def test_functions_methods_and_namespaces_are_found():
 @pytest.mark.parametrize("name", CALLABLES)
 def test_the_docstring_has_exactly_the_parameters(name):
     assert documented(CALLABLES[name]) == parameters(CALLABLES[name])
+
+
+def test_parameters_that_share_a_line_keep_their_own_types_and_defaults():
+    griffe = pytest.importorskip("griffe")
+    source = '''
+        def mean(level: int = 0, region: str = "globe"):
+            """A mean.
+
+            Parameters
+            ----------
+            level, region
+                Where it is taken.
+            """
+    '''
+    extensions = griffe.load_extensions(str(ROOT / "docs/tools/parameter_types.py"))
+    with griffe.temporary_visited_package(
+        "means", {"__init__.py": source}, extensions=extensions, docstring_parser="numpy"
+    ) as package:
+        described = package["mean"].docstring.parsed[1].value
+    shown = [(each.name, str(each.annotation), str(each.default)) for each in described]
+    assert shown == [("level", "int", "0"), ("region", "str", "'globe'")]
