@@ -63,7 +63,7 @@ def warn_if_unlike(runs: Mapping[str, Run], summaries: Summaries | None = None) 
     return found
 
 
-def change_text(change: Change, _: Changes | None = None) -> str:
+def change_text(change: Change) -> str:
     if change.is_of_a_document:
         return f"another {change.subject}"
     if change.after == UNSET:
@@ -73,8 +73,11 @@ def change_text(change: Change, _: Changes | None = None) -> str:
     return f"{change.key} = {change.after} (not {change.before})"
 
 
-def differences(runs: Runs[Run], wording: Wording = change_text) -> list[str]:
-    """List, for each run, the settings and input files in which it differs from the reference."""
+def differences(runs: Runs[Run], wording: Wording | None = None) -> list[str]:
+    """List, for each run, the settings and input files in which it differs from the reference.
+
+    Settings go by their keys, unless a `wording` is given.
+    """
     reference = runs[runs.reference]
     base = read_identity(RunFolder(reference.path).restart)
     texts = []
@@ -124,11 +127,11 @@ def _settings_of_box(run: Run) -> dict[str, Any]:
     return {key: value for key, value in settings.items() if value != {}}
 
 
-def _between_identities(base: Identity, other: Identity, wording: Wording) -> list[str]:
+def _between_identities(base: Identity, other: Identity, wording: Wording | None) -> list[str]:
     changes, found = Changes(base, other), []
     if other.releases != base.releases:
         found.append(_releases_text(other.releases))
-    found += [wording(change, changes) for change in changes.settings]
+    found += [wording(each, changes) if wording else change_text(each) for each in changes.settings]
     # Runs of other periods read other files of one archive, which is no difference.
     if all(base.settings[key] == other.settings[key] for key in ("time.start", "time.spinup_days")):
         files = [

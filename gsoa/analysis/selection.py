@@ -78,7 +78,7 @@ def _site_at(coordinates: Sequence[float] | Sequence[str]) -> Site:
         lat, lon = np.array(coordinates, float).reshape(2).tolist()
     except (TypeError, ValueError):
         raise InputError(
-            f"{coordinates!r} is no site. {COORDINATES}, or the name of a sampled site."
+            f"{coordinates!r} is no site. {COORDINATES}, or a name under [output.samples]."
         ) from None
     if not (-90 <= lat <= 90 and -180 <= lon <= 360):
         raise InputError(f"The site {lat:g}, {lon:g} is not on the globe. {COORDINATES}.")
@@ -103,7 +103,7 @@ def _site_named(name: str, result: Result | None) -> Site:
         )
     places = np.array([(site.lat, site.lon) for site in found])
     if np.ptp(places, axis=0).max() > SAME_PLACE_DEGREES:
-        raise InputError(f"The run sampled {name!r} at several places. {COORDINATES}.")
+        raise InputError(f"The run has {name!r} at several places. {COORDINATES}.")
     return next((site for site in found if site.steps is not None), found[0])
 
 

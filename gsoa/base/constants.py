@@ -22,6 +22,7 @@ WATER_G_PER_MOL = 18.015
 CARBON_G_PER_MOL = 12.011
 OXYGEN_G_PER_MOL = 15.999
 
+DEGREES_PER_HOUR = 15  # of longitude, between places whose solar times differ by an hour
 DAY = 86400  # s
 SHORTEST_MONTH = 27 * DAY  # s; records that lie at least this far apart are months or years
 YEAR = 365.25 * DAY  # s; the year of every reported rate

@@ -80,7 +80,7 @@ class Period:
             raise InputError(
                 f"The period {self} is a part of a month, and these results are monthly. Choose "
                 'whole months. Fields have days if a run has output.frequency = "daily", and a '
-                "sampled site has every step; budgets are always monthly."
+                "site of [output.samples] has every step; budgets are always monthly."
             )
         if not (chosen := self._spans(bounds[:, 0])).any():
             raise InputError(
@@ -94,14 +94,22 @@ class Period:
             )
         return self.holds(bounds[:, 0])
 
-    def is_filled_by(self, bounds: Array) -> bool:
-        """Whether its monthly records hold all of it. A season's months must come equally often."""
+    def shortfall(self, bounds: Array) -> str:
+        """Say that the records that it chose hold only a part of it, or else nothing."""
+        if self._is_filled_by(bounds):
+            return ""
+        asked = self.text or self.months_text
+        return f"The run covers only part of {asked}: {describe_period(bounds)}."
+
+    def _is_filled_by(self, bounds: Array) -> bool:
+        ends = _ends_of_stretches(bounds)
         if self.only_months:
-            return _are_on(bounds, "M")
+            return _are_on(ends, "M")
         if self.span:
-            return (bounds[0, 0], bounds[-1, 1]) == self.span
-        if self.season:
-            return len(bounds) % len(self.season) == 0 and _are_on(bounds, "M")
+            return (ends[0], ends[-1]) == self.span
+        if self.season:  # its months must come equally often
+            months = np.unique(_first_months(bounds))
+            return len(months) % len(self.season) == 0 and _are_on(ends, "M")
         return True
 
 
@@ -183,14 +191,13 @@ def span_text(start: np.datetime64, end: np.datetime64, unit: Any = "s") -> str:
 
 def describe_period(bounds: Array) -> str:
     """Name what some records cover, as in "JJA 2000". That may be less than was asked for."""
-    bounds = bounds[np.argsort(bounds[:, 0])]
-    gaps = np.flatnonzero(bounds[1:, 0] != bounds[:-1, 1])
-    ends = np.concatenate([bounds[0, :1], bounds[gaps, 1], bounds[gaps + 1, 0], bounds[-1, 1:]])
+    ends = _ends_of_stretches(bounds)
+    has_gaps = len(ends) > 2
     if not _are_on(ends, "M"):
         span = span_text(ends[0], ends[-1], "m")
         if _are_on(ends, "D") and ends[-1] - ends[0] == np.timedelta64(1, "D"):
             return str(ends[0].astype("datetime64[D]"))
-        return f"parts of {span}" if gaps.size else span
+        return f"parts of {span}" if has_gaps else span
     months = np.unique(_first_months(bounds))
     numbers = month_numbers(months)
     names = [MONTH_NAMES[number - 1] for number in numbers]
@@ -199,7 +206,7 @@ def describe_period(bounds: Array) -> str:
     for season, its_months in SEASONS.items():
         if set(numbers) == set(its_months):
             return f"{season} {years}"
-    if gaps.size:
+    if has_gaps:
         distinct = set(numbers.tolist())
         runs = ((2 * INITIALS)[first : first + len(distinct)] for first in range(12))
         if initials := next((run for run in runs if set(_months_of(run)) == distinct), None):
@@ -210,6 +217,13 @@ def describe_period(bounds: Array) -> str:
     if first_year != last_year:
         return f"{names[0]} {first_year}–{names[-1]} {last_year}"
     return f"{names[0]} {years}" if len(names) == 1 else f"{names[0]}–{names[-1]} {years}"
+
+
+def _ends_of_stretches(bounds: Array) -> Array:
+    """The moments, in order, at which each unbroken stretch of some records begins and ends."""
+    bounds = bounds[np.argsort(bounds[:, 0])]
+    gaps = np.flatnonzero(bounds[1:, 0] != bounds[:-1, 1])
+    return np.sort([bounds[0, 0], *bounds[gaps, 1], *bounds[gaps + 1, 0], bounds[-1, 1]])
 
 
 def _first_months(bounds: Array) -> Array:

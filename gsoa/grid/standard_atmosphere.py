@@ -34,6 +34,21 @@ def standard_altitude(pressure: Array) -> Array:
     return altitude
 
 
+def standard_pressure(altitude: Array) -> Array:
+    """The pressure in Pa that the standard atmosphere has at a height in m above sea level."""
+    altitude = np.asarray(altitude, float)
+    pressure = np.full(altitude.shape, np.nan)
+    for number, (base_m, base_pa, base_k, warming) in enumerate(STANDARD_LAYERS):
+        within = altitude >= (base_m if number else -np.inf)
+        rise = altitude[within] - base_m
+        if warming:
+            ratio = (1 + warming * rise / base_k) ** (-1 / (warming * METRES_PER_KELVIN))
+        else:
+            ratio = np.exp(-rise / (base_k * METRES_PER_KELVIN))
+        pressure[within] = base_pa * ratio
+    return pressure
+
+
 def usual_tropopause(latitude: Array) -> Array:
     """The tropopause's pressure in Pa at a latitude in degrees: 300 - 215 cos²(latitude) hPa."""
     return 3e4 - 2.15e4 * np.cos(np.radians(latitude)) ** 2

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 
 from gsoa.base.arrays import Array
+from gsoa.base.constants import DEGREES_PER_HOUR
 
 SLICES = 288  # of a day, in which a function of the sun's height is tabulated
 
@@ -34,7 +35,7 @@ class Sun:
 
     def _angle(self, hours: Array) -> tuple[Array, Array]:
         """The local days that have elapsed, and the hour angle in [-pi, pi)."""
-        days, part = np.divmod((hours[:, None, None] + self._lon / 15) / 24, 1)
+        days, part = np.divmod((hours[:, None, None] + self._lon / DEGREES_PER_HOUR) / 24, 1)
         return days, 2 * np.pi * (part - 0.5)
 
     def _light_since_midnight(self, angle: Array) -> Array:
@@ -59,7 +60,9 @@ class Sun:
         angles = 2 * np.pi * ((np.arange(SLICES) + 0.5) / SLICES - 0.5)
         values = function(self._offset + self._swing * np.cos(angles))  # (latitude, local time)
         before = np.cumsum(values, axis=1) - values
-        days, place = np.divmod((edges[:, None] + self._lon / 15) * (SLICES / 24), SLICES)
+        days, place = np.divmod(
+            (edges[:, None] + self._lon / DEGREES_PER_HOUR) * (SLICES / 24), SLICES
+        )
         whole = np.minimum(place.astype(int), SLICES - 1)
         total = values.sum(axis=1)[:, None, None] * days
         total += before[:, whole] + values[:, whole] * (place - whole)

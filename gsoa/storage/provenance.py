@@ -38,11 +38,10 @@ def sample_note(attrs: Mapping[str, Any]) -> str:
         return "All inputs are from gsoa's illustrative sample."
     if "the built-in sample" not in origin.notice:
         return ""
-    kinds = re.match(r"These inputs come from [^:]*: (.*?)\.(?: |$)", origin.notice)
-    which = (
-        f": {re.sub(r' [(].*?[)]', '', kinds[1])}" if kinds else ""
-    )  # older runs only count them
-    return f"Some inputs are from gsoa's illustrative sample{which}."
+    if not (listed := re.match(r"These inputs come from [^:]*: (.*?)\.(?: |$)", origin.notice)):
+        return "Some inputs are from gsoa's illustrative sample."  # older runs only count them
+    kinds = re.sub(r" \(.*?\)", "", listed[1])
+    return f"Some inputs are from gsoa's illustrative sample: {kinds}."
 
 
 def common_sample_note(notes: Iterable[str]) -> str:

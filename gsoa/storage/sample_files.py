@@ -142,7 +142,7 @@ def check_steps(path: Path, count: int) -> None:
     """Refuse to go on with a file that has lost some of its first `count` steps."""
     if count and len(_whole_steps(path)) < count:
         raise InputError(
-            f"{path} lacks steps that the run has sampled. Copy it back whole, or start again "
+            f"{path} lacks steps that the run has recorded. Copy it back whole, or start again "
             "with --overwrite."
         )
 
@@ -183,7 +183,7 @@ def whole_sample_files(folder: RunFolder) -> list[Path]:
         if path.exists() and path not in readable:
             raise InputError(f"{path} cannot be read: it is cut short or damaged. {remedy}")
         if is_complete and not path.exists():
-            warn(f"{path} is missing, so its samples are not used.")
+            warn(f"{path} is missing, so its values are not used.")
     for path in readable:
         refuse_if_of_another_run(path, read_attributes(path), run, remedy)
         if _is_growing(path) and (end - EPOCH).total_seconds() not in _whole_steps(path):

@@ -119,7 +119,7 @@ def _single_times(reader: TimeReader, lon: Array) -> RowPeriods | None:
         if stray := reader.find([*CLOCKS, *edges, "year"]):
             raise InputError(
                 f"{reader.table.path} has {stray.column.name!r}, which does not say when a row "
-                "was sampled. Give date, month, or start and end."
+                "was measured. Give date, month, or start and end."
             )
         _warn_of_unused_times(reader, has_dates=False)
         return None
@@ -176,7 +176,7 @@ def _refines(reader: TimeReader, exact: TimeColumn, day: TimeColumn) -> bool:
         warn(
             f"{reader.table.path}: {exact.column.name!r} differs from {day.column.name!r} on "
             f"{reader.table.name_lines(np.flatnonzero(apart)[:1])}, so it is not used. If it tells "
-            f"when the rows were sampled, take {day.column.name!r} out."
+            f"when the rows were measured, take {day.column.name!r} out."
         )
         return False
     return bool(exact.heading.stamp or np.nan_to_num(times.seconds).any())

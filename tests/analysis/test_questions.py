@@ -272,7 +272,7 @@ def test_samples_carry_the_observed_columns(monthly):
     assert flight["observed_OA"].attrs["units"] == "ug/m3"
 
 
-@pytest.mark.filterwarnings("ignore:Samples are shorter")
+@pytest.mark.filterwarnings("ignore:The measurements are shorter")
 def test_a_curtain_holds_the_profiles_and_the_measurements(monthly, folder):
     ax = plots.curtain(monthly, folder / "flight.csv", period="2000-09-01")
     mesh, _, dots = ax.collections

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from gsoa.grid.standard_atmosphere import standard_altitude
+from gsoa.grid.standard_atmosphere import standard_altitude, standard_pressure
 
 
 @pytest.mark.parametrize("metres", [-300, 0, 1500, 5000, 11000, 15000, 25000, 40000, 60000, 75000])
@@ -13,4 +13,6 @@ def test_the_altitude_is_that_of_the_hydrostatic_equation(metres):
     scale_heights = quad(
         lambda z: 0.0341632 / np.interp(z, heights, kelvins), 0, metres, limit=200
     )[0]
-    assert standard_altitude(101325 * np.exp(-scale_heights)) == pytest.approx(metres, abs=1)
+    pascals = 101325 * np.exp(-scale_heights)
+    assert standard_altitude(pascals) == pytest.approx(metres, abs=1)
+    assert standard_pressure(metres) == pytest.approx(pascals, rel=1e-4)

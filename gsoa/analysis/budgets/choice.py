@@ -103,9 +103,8 @@ class BudgetChoice:
             return replace(budget_of(months.isel(time=chosen), part), scope=scope)
 
         whole, bounds = replace(budget_of(months, amounts), scope=scope), time_bounds(months)
-        if not period.is_filled_by(bounds):
-            asked = period.text or period.months_text
-            missing.append(f"The run covers only part of {asked}: {whole.period_name}.")
+        if text := period.shortfall(bounds):
+            missing.append(text)
         groups = period_groups(bounds, self.by) if self.by else {}
         return replace(
             whole,

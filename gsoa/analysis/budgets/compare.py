@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from gsoa.analysis.budgets.choice import BudgetChoice
-from gsoa.analysis.likeness import circumstances, differences, warn_if_unlike
+from gsoa.analysis.likeness import Wording, circumstances, differences, warn_if_unlike
 from gsoa.analysis.named_runs import Runs, RunsChoice, open_runs
 from gsoa.analysis.selection import Selection, SiteChoice
 from gsoa.base.errors import InputError, suggest
@@ -77,7 +77,9 @@ def compare(
     return compare_runs(Runs(opened, reference), choice)
 
 
-def compare_runs(runs: Runs[Run], choice: BudgetChoice) -> xr.Dataset:
+def compare_runs(
+    runs: Runs[Run], choice: BudgetChoice, wording: Wording | None = None
+) -> xr.Dataset:
     """Do the work of `compare` on runs that are open."""
     summaries = {name: choice.summary(run) for name, run in runs.items()}
     budgets = {name: summary for name, summary in summaries.items() if isinstance(summary, Budget)}
@@ -108,7 +110,7 @@ def compare_runs(runs: Runs[Run], choice: BudgetChoice) -> xr.Dataset:
     data["closure"] = "case", np.array([summary.closure for summary in summaries.values()])
     described = circumstances(runs, summaries) | {
         "mechanism": [summary.mechanism for summary in summaries.values()],
-        "differs_in": differences(runs),
+        "differs_in": differences(runs, wording),
         **member_values([run.path for run in runs.values()]),
     }
     warn_if_unlike(runs, summaries)

@@ -114,7 +114,9 @@ def _rows_by_group(comparison: xr.Dataset) -> dict[str, list[list[Any]]]:
     for label, part in (_periods(comparison) or {"": comparison}).items():
         for entry in _entries(part):
             name = joined([label, entry.case], " ")
-            change = "" if entry.case == part.attrs["reference"] else change_text(entry.change)
+            change = (
+                "" if entry.case == part.attrs["reference"] else percent_change_text(entry.change)
+            )
             rows.setdefault(entry.group, {}).setdefault(name, [name]).extend([entry.value, change])
     return {group: list(cases.values()) for group, cases in rows.items()}
 
@@ -128,7 +130,7 @@ def _of_the_size(comparison: xr.Dataset) -> str:
     return OF_THE_SIZE if has_negative else ""
 
 
-def change_text(percent: float) -> str:
+def percent_change_text(percent: float) -> str:
     """Write a change with its sign. No percentage describes a figure whose own sign has changed."""
     if not math.isfinite(percent):
         return ""

@@ -7,8 +7,7 @@ import numpy as np
 from gsoa.analysis.evaluation.evaluate import Pairing
 from gsoa.analysis.evaluation.modelled import heights_above_ground, modelled_values
 from gsoa.base.arrays import Array
-from gsoa.base.constants import STANDARD_PRESSURE
-from gsoa.grid.standard_atmosphere import standard_altitude
+from gsoa.grid.standard_atmosphere import standard_pressure
 from gsoa.storage.result import Result
 from gsoa.tables.pieces import Pieces, RowPeriods
 
@@ -31,7 +30,7 @@ def profiles_above(
         lat=places.lat[points],
         lon=places.lon[points],
         altitude=altitude,
-        pressure=_standard_pressure(altitude) if by_pressure else np.full(len(points), np.nan),
+        pressure=standard_pressure(altitude) if by_pressure else np.full(len(points), np.nan),
         periods=RowPeriods(places.periods.start[points], places.periods.end[points]),
     )
     numbers = np.full(len(places.lat), -1)
@@ -43,8 +42,3 @@ def profiles_above(
     values = modelled_values(result.fields, {}, column, pieces, quantity).values
     is_in_the_air = heights_above_ground(result.fields, column) >= 0
     return np.where(is_in_the_air, values, np.nan).reshape(len(rows), count).T
-
-
-def _standard_pressure(altitude: Array) -> Array:
-    pressures = np.geomspace(1.1 * STANDARD_PRESSURE, 100, 2000)
-    return np.interp(altitude, standard_altitude(pressures), pressures)

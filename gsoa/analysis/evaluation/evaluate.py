@@ -155,14 +155,14 @@ def pair(result: Result, observations: str | Path, options: TableOptions) -> Pai
     if not (used := ~np.isnan(modelled.values)).any():
         raise InputError(
             f"{observations} has no value within the run, which is from {first} to {last}. Its "
-            f"samples are from {periods.start.min().item()} to {periods.end.max().item()}; check "
-            "these dates, and the table's flags."
+            f"measurements are from {periods.start.min().item()} to {periods.end.max().item()}; "
+            "check these dates, and the table's flags."
         )
     if not any_year:
         _warn_of_other_years(samples, modelled.sources, used, periods, first, last)
     lengths = (periods.end - periods.start) / np.timedelta64(1, "s")
     if (modelled.seconds < LEAST_COVERED * lengths)[used].any():
-        warn("The run covers only a part of some sampling periods.")
+        warn("The run covers only a part of the periods of some measurements.")
     if not places.at_height:
         _warn_of_mountains(places.sites[used], heights_above_ground(fields, places)[used])
     if not places.aloft:

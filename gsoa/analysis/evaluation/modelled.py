@@ -223,7 +223,7 @@ def _warn_of_long_means(
     assert periods is not None
     longest = np.diff(time_bounds(fields)).max()
     if longest > HOUR and (2 * (periods.end - periods.start)[rows] < longest).any():
-        text = "Samples are shorter than the means of the run"
+        text = "The measurements are shorter than the means of the run"
         if any(attrs["units"] == "cm-3" for attrs in quantity.variables.values()):
             text += f", which hold {quantity.name} by night as well as by day"
         warn(f"{text}. To pair each with its own time, name the table under [output.samples].")

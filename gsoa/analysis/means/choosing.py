@@ -59,13 +59,14 @@ def select_series(
 ) -> ChosenVariable:
     """Choose one level of a variable. A site that was sampled at every step gives those steps."""
     is_plain = isinstance(variable, str) and component is None and _is_surface(level)
-    if is_plain and isinstance(selection.site, str) and not isinstance(run, xr.DataArray):
-        run = as_global(run)
-        place = selection.place(model_cells(run.budget.attrs["resolution"]), run)
-        sampled = _of_samples(run, str(variable), place)
-        if sampled and (level is None or sampled.described.get("level") == AT_SURFACE):
-            return in_units(_at(sampled.during(selection.period), place), units)
-    return level_in_units(select(run, variable, selection, component), level, units)
+    if not (is_plain and isinstance(selection.site, str)) or isinstance(run, xr.DataArray):
+        return level_in_units(select(run, variable, selection, component), level, units)
+    result, period = as_global(run), selection.period
+    place = selection.place(model_cells(result.budget.attrs["resolution"]), result)
+    sampled = _of_samples(result, str(variable), place)
+    if sampled and (level is None or sampled.described.get("level") == AT_SURFACE):
+        return in_units(_at(sampled.during(period), place), units)
+    return level_in_units(_at(select(result, variable, Selection(period)), place), level, units)
 
 
 def _is_surface(level: Level | None) -> bool:
@@ -235,4 +236,4 @@ def _of_component(chosen: ChosenVariable, component: str | None) -> ChosenVariab
             f"{chosen.name} has no component {component!r}. {suggest(component, known)}"
         )
     values = values.sel({dim: component}, drop=True)
-    return replace(chosen, values=values, name=f"{chosen.name} of {component}")
+    return replace(chosen, values=values, name=f"{chosen.name} of {component}", component=component)

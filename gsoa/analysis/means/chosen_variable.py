@@ -8,16 +8,17 @@ import numpy as np
 import xarray as xr
 
 from gsoa.base.arrays import Array
+from gsoa.base.constants import DEGREES_PER_HOUR
 from gsoa.base.errors import InputError, suggest
+from gsoa.base.notices import warn
 from gsoa.base.periods import GROUPINGS, Period, days_of, describe_period, period_groups
 from gsoa.grid.horizontal import Cells
 from gsoa.grid.regions import Region, cells_of
 from gsoa.storage.netcdf import time_bounds
 from gsoa.storage.provenance import sample_note
 from gsoa.storage.result import Result
+from gsoa.tables.pieces import HOUR
 
-HOUR = np.timedelta64(1, "h")
-DEGREES_PER_HOUR = 15
 LONGEST_STEP_HOURS = 3
 LABEL_TYPES = {"year": "int64", "season": "str", "month": "datetime64[s]"}  # of the coordinate
 DESCRIPTIONS = ("run", "period", "level", "region")
@@ -41,6 +42,7 @@ class ChosenVariable:
     name: str
     units: str
     is_stored: bool = False  # whether `values` is the run's own variable `name`
+    component: str = ""  # the group, species or inventory that was taken from a map of several
     described: dict[str, str] = field(default_factory=dict)  # by `DESCRIPTIONS`
     region: Region | None = None  # over which its means are taken
     g_per_mol: float | None = None  # of a single compound
@@ -64,6 +66,8 @@ class ChosenVariable:
             return self
         records = period.mask(time_bounds(self.grid))
         grid = self.grid.isel(time=records)
+        if text := period.shortfall(time_bounds(grid)):
+            warn(text)
         chosen = self.holding(
             self.values.isel(time=records), period=describe_period(time_bounds(grid))
         )
@@ -103,8 +107,8 @@ class ChosenVariable:
         if np.diff(time_bounds(self.grid)).max() > LONGEST_STEP_HOURS * HOUR:
             raise InputError(
                 f"These are daily or monthly means of {self.name}, which have no daily cycle. Give "
-                "the name of a site that the run sampled at every step, under [output.samples]; or "
-                'run it with output.frequency = "hourly".'
+                "the name of a site that the run recorded at every step, under [output.samples]; "
+                'or run it with output.frequency = "hourly".'
             )
         values, (start, end) = self.values, time_bounds(self.grid).T
         middle = start + (end - start) // 2

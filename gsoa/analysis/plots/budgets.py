@@ -1,6 +1,7 @@
 """Plots of budgets and concentrations, split into the components of OA."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -179,9 +180,7 @@ def composition(
     return tidy(ax, legend=True)
 
 
-class _RunsBars(NamedTuple):
-    """One run's bars."""
-
+class _BarsOfARun(NamedTuple):
     by_part: dict[str, dict[str, float]]  # by year, season or month if it is split, and component
     units: str
     details: list[str]
@@ -189,29 +188,32 @@ class _RunsBars(NamedTuple):
     level: str = ""
 
 
-def _budget_figures(result: Result, choice: BudgetChoice, quantity: str) -> _RunsBars:
+def _budget_figures(result: Result, choice: BudgetChoice, quantity: str) -> _BarsOfARun:
     whole = choice.budget(result)
     parts = whole.parts or {"": whole}
     bars = {name: _components(result, part, quantity) for name, part in parts.items()}
     if np.isnan([list(bar.values()) for bar in bars.values()]).any():
         raise _lacking(result, whole, quantity)
-    return _RunsBars(
+    return _BarsOfARun(
         bars, units_of(quantity), [whole.period_name, whole.place_text], whole.cautions
     )
 
 
-def _concentrations(result: Result, choice: BudgetChoice, level: Level | None) -> _RunsBars:
+def _concentrations(result: Result, choice: BudgetChoice, level: Level | None) -> _BarsOfARun:
     names = _component_names(result, whole_budget(result))
     if not set(names) <= set(result.fields) and {"POA", "SOA"} <= set(result.fields):
         names = ["POA", "SOA"]  # all that daily and hourly output have, unless more is asked for
-    chosen = {name: at_level(select(result, name, choice.selection), level) for name in names}
-    first = next(iter(chosen.values()))
+    first = at_level(select(result, names[0], choice.selection), level)
+    chosen = {names[0]: first}
+    for name in names[1:]:  # the place has been found, and its cautions given
+        everywhere = select(result, name, Selection(choice.selection.period))
+        chosen[name] = at_level(replace(everywhere, region=first.region), level)
     factor, units = shown_units(first)
     parts = list(period_groups(time_bounds(first.grid), choice.by)) if choice.by else [""]
     means = [np.atleast_1d(factor * each.mean(choice.by).over().values) for each in chosen.values()]
     bars = {part: dict(zip(chosen, row)) for part, row in zip(parts, np.transpose(means).tolist())}
     details = [first.described["period"], first.region.name if first.region else "Globe"]
-    return _RunsBars(bars, units, details, first.cautions, first.described.get("level", ""))
+    return _BarsOfARun(bars, units, details, first.cautions, first.described.get("level", ""))
 
 
 def _stack(ax: Axes, bars: list[dict[str, float]]) -> None:

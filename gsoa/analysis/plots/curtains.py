@@ -2,38 +2,50 @@
 
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
 
 from gsoa.analysis.evaluation.along_track import profiles_above
-from gsoa.analysis.evaluation.evaluate import pair
+from gsoa.analysis.evaluation.evaluate import Pairing, pair
 from gsoa.analysis.evaluation.options import TableOptions
 from gsoa.analysis.evaluation.statistics import flights_of
 from gsoa.analysis.plots.parts.drawing import (
     NO_VALUE,
-    add_notes,
     axes_or_new,
+    credited,
     date_axis,
     heading,
     label,
     plain,
     set_title,
 )
-from gsoa.analysis.plots.parts.scales import Colours, Limits, colour_bar, shading
+from gsoa.analysis.plots.parts.scales import Colours, Limits, Shading, colour_bar, shading
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError
 from gsoa.base.notices import some
 from gsoa.base.periods import Period, PeriodChoice, describe_period
 from gsoa.storage.netcdf import time_bounds
-from gsoa.storage.result import RunLike, as_global
+from gsoa.storage.result import Result, RunLike, as_global
 
 MOST_PROFILES, MOST_DOTS, MOST_DATES = 800, 5000, 8
 STEP_KM = 0.1
 GAP_DAYS = 0.01  # between flights that are drawn one after another
 PLUMES_ABOVE = 98  # the percentile of the measurements that the colours reach
+
+
+class _Track(NamedTuple):
+    """The measurements that are drawn, in the order of time."""
+
+    rows: Array  # among the pairs
+    flights: Array  # each named by the time of its take-off
+    times: Array
+    place: Array  # along the axis
+    km: Array
+    observed: Array
+    is_by_pressure: bool  # the table gives no altitudes
 
 
 def curtain(
@@ -72,48 +84,69 @@ def curtain(
             f"{observations} is of surface stations. A curtain needs a table with a pressure or "
             "altitude column, and no site."
         )
-    pairs = pairing.pairs
-    samples, flights = _flights_in(pairs["time"].to_numpy(), during)
-    place = _along_the_axis(pairs["time"].to_numpy()[samples], flights)
-    observed, km = pairs["observed"].to_numpy()[samples], pairs["sample_altitude"][samples] / 1000
-    by_pressure = bool(np.isnan(pairing.places.altitude[pairing.used][samples]).all())
-    km_edges = np.arange(0, np.ceil(float(km.max()) + 0.5) + STEP_KM / 2, STEP_KM)
-    drawn = np.unique(np.searchsorted(place, np.linspace(place[0], place[-1], MOST_PROFILES)))
-    with warnings.catch_warnings(action="ignore"):  # the pairing has given them
-        metres = 1000 * (km_edges[1:] - STEP_KM / 2)
-        modelled = profiles_above(result, pairing, samples[drawn], metres, by_pressure)
-    usual = observed.clip(0, max(np.percentile(observed, PLUMES_ABOVE), 0))
+    track = _track_of(pairing, during)
+    km_edges = np.arange(0, np.ceil(track.km.max() + 0.5) + STEP_KM / 2, STEP_KM)
+    sides, modelled = _profiles_along(track, result, pairing, km_edges)
+    usual = track.observed.clip(0, max(np.percentile(track.observed, PLUMES_ABOVE), 0))
     colours = shading(np.append(modelled, usual), False, limits=limits, cmap=cmap)
 
     ax = axes_or_new(ax, (8.0, 3.9))
     ax.set_facecolor(NO_VALUE)
-    sides = np.concatenate([place[:1], (place[drawn][1:] + place[drawn][:-1]) / 2, place[-1:]])
     shaded = ax.pcolormesh(sides, km_edges, modelled, rasterized=True, **colours)
-    dots = slice(None, None, -(-len(samples) // MOST_DOTS))
+    _draw_measurements(ax, track, colours)
+    height = "Pressure altitude" if track.is_by_pressure else "Altitude"
+    ax.set(ylim=km_edges[[0, -1]], ylabel=f"{height} (km)")
+    _label_flights(ax, track)
+    name, units = (plain(pairing.pairs.attrs[key]) for key in ("quantity", "units"))
+    colour_bar(ax, shaded, label(name, units))
+    days = " to ".join(dict.fromkeys(flight[:10] for flight in track.flights[[0, -1]]))
+    details = [days, _model_text(result), "dots: measured"]
+    set_title(ax, heading(name, "along the flight track"), details)
+    return credited(ax, pairing.pairs)
+
+
+def _track_of(pairing: Pairing, period: Period) -> _Track:
+    rows, flights = _flights_in(pairing.pairs["time"].to_numpy(), period)
+    times, observed, metres = (
+        pairing.pairs[name].to_numpy()[rows] for name in ("time", "observed", "sample_altitude")
+    )
+    is_by_pressure = bool(np.isnan(pairing.places.altitude[pairing.used][rows]).all())
+    place = _along_the_axis(times, flights)
+    return _Track(rows, flights, times, place, metres / 1000, observed, is_by_pressure)
+
+
+def _profiles_along(
+    track: _Track, result: Result, pairing: Pairing, km_edges: Array
+) -> tuple[Array, Array]:
+    """Look up evenly spaced profiles. Return their sides along the axis, and their values."""
+    place = track.place
+    drawn = np.unique(np.searchsorted(place, np.linspace(place[0], place[-1], MOST_PROFILES)))
+    metres = 1000 * (km_edges[1:] - STEP_KM / 2)
+    with warnings.catch_warnings(action="ignore"):  # the pairing has given them
+        modelled = profiles_above(result, pairing, track.rows[drawn], metres, track.is_by_pressure)
+    between = (place[drawn][1:] + place[drawn][:-1]) / 2
+    return np.concatenate([place[:1], between, place[-1:]]), modelled
+
+
+def _draw_measurements(ax: Axes, track: _Track, colours: Shading) -> None:
+    """Draw every rim before any dot, so that dots which overlap make one outlined band."""
+    shown = slice(None, None, -(-len(track.rows) // MOST_DOTS))
+    x, y, values = track.place[shown], track.km[shown], track.observed[shown]
+    size, with_rim = (18, 30) if len(set(track.flights)) == 1 else (9, 12)
     style: dict[str, Any] = {"linewidths": 0, "snap": False}
-    size, with_rim = (18, 30) if len(set(flights)) == 1 else (9, 12)
-    ax.scatter(place[dots], km[dots], s=with_rim, color="0.25", **style)
-    ax.scatter(place[dots], km[dots], s=size, c=observed[dots], gid="observed", **style, **colours)
-    ax.set(
-        ylim=km_edges[[0, -1]], ylabel=f"{'Pressure altitude' if by_pressure else 'Altitude'} (km)"
-    )
-    _label_flights(ax, pairs["time"].to_numpy()[samples], place, flights)
-    name = plain(pairs.attrs["quantity"])
-    colour_bar(ax, shaded, label(name, plain(pairs.attrs["units"])))
-    days = dict.fromkeys(flight[:10] for flight in flights[[0, -1]])
-    model = (
-        f"{plain(pairs.attrs['mechanism'])}, {result.fields.attrs['title'].removeprefix('gsoa ')}"
-    )
-    model += f" of {describe_period(time_bounds(result.fields))}"
-    set_title(
-        ax, heading(name, "along the flight track"), [" to ".join(days), model, "dots: measured"]
-    )
-    add_notes(ax, (), pairs.attrs["sample_note"])
-    return ax
+    ax.scatter(x, y, s=with_rim, color="0.25", **style)
+    ax.scatter(x, y, s=size, c=values, gid="observed", **style, **colours)
+
+
+def _model_text(result: Result) -> str:
+    """Say what is behind the dots, as "pye2010, monthly means of May 2000"."""
+    means = result.fields.attrs["title"].removeprefix("gsoa ")
+    period = describe_period(time_bounds(result.fields))
+    return f"{plain(result.budget.attrs['mechanism'])}, {means} of {period}"
 
 
 def _flights_in(times: Array, period: Period) -> tuple[Array, Array]:
-    """Choose the samples of the flights that begin in a period, in order, with their flights."""
+    """Choose the rows of the flights that begin in a period, in order, and name their flights."""
     order = np.argsort(times, kind="stable")
     flights = flights_of(times[order])
     if not (chosen := period.holds(flights.astype("datetime64[m]"))).any():
@@ -122,21 +155,24 @@ def _flights_in(times: Array, period: Period) -> tuple[Array, Array]:
             f"No flight that the run covers takes off in {period}. Choose among: {some(days, 30)}."
         )
     if np.ptp(times[order][chosen]) == np.timedelta64(0):
-        raise InputError("These samples are all of one moment, so they have no track. Give more.")
+        raise InputError(
+            "These measurements are all of one moment, so they have no track. Give more."
+        )
     return order[chosen], flights[chosen]
 
 
 def _along_the_axis(times: Array, flights: Array) -> Array:
-    """Place the samples by matplotlib's dates, less the time on the ground between flights."""
+    """Place the measurements by matplotlib's dates, less the time on the ground between flights."""
     days = np.asarray(dates.date2num(times))
     on_the_ground = np.where(flights[1:] != flights[:-1], np.diff(days) - GAP_DAYS, 0)
     return days - np.append(0, on_the_ground.cumsum())
 
 
-def _label_flights(ax: Axes, times: Array, place: Array, flights: Array) -> None:
-    takeoffs, first = np.unique(flights, return_index=True)
+def _label_flights(ax: Axes, track: _Track) -> None:
+    place = track.place
+    takeoffs, first = np.unique(track.flights, return_index=True)
     if len(takeoffs) == 1:
-        date_axis(ax, times)
+        date_axis(ax, track.times)
         return
     for start in place[first[1:]]:
         ax.axvline(start - GAP_DAYS / 2, color="white", linewidth=1.2)

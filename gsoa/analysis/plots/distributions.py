@@ -60,18 +60,12 @@ def surface_map(
     ax
         The axes to draw on; a new figure unless given.
     """
-    chosen = select(
-        run,
-        variable,
-        Selection.parse(period=period, month=month, region=region, box=box, site=site),
-        component,
-    )
+    selection = Selection.parse(period=period, month=month, region=region, box=box, site=site)
+    chosen = select(run, variable, selection, component)
     panel = map_of(level_in_units(chosen, level, units), projection)
-    is_empty_emission = chosen.name.startswith("emission of ") and not panel.values.any()
+    is_emission = isinstance(variable, str) and variable == "emission"
     notes = (
-        _emitted_as_gases(run, chosen.name.removeprefix("emission of "))
-        if is_empty_emission
-        else []
+        _emitted_as_gases(run, chosen.component) if is_emission and not panel.values.any() else []
     )
     return panel.draw(limits, cmap, notes=notes, ax=ax)
 

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 
 from gsoa.analysis.plots.parts.drawing import (
     RISE,
-    add_notes,
     axes_or_new,
+    credited,
     label,
     plain,
     plain_ticks,
@@ -34,11 +34,6 @@ def _label(pairs: xr.Dataset, prefix: str = "") -> str:
     name = plain(pairs.attrs["quantity"])
     units = chemists_units(plain(pairs.attrs.get("units", "ug/m3")), name)
     return label(prefix + name, units)
-
-
-def _credited(ax: Axes, pairs: xr.Dataset) -> Axes:
-    add_notes(ax, (), pairs.attrs.get("sample_note", ""))
-    return ax
 
 
 def station_scatter(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
@@ -81,7 +76,7 @@ def station_scatter(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
         handletextpad=0,
         loc="upper left",
     )
-    return _credited(tidy(ax), pairs)
+    return credited(tidy(ax), pairs)
 
 
 def station_map(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
@@ -110,7 +105,7 @@ def station_map(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     dots = ax.scatter(places[0], places[1], c=bias, **style)
     set_title(ax, "Mean bias at each station", ())
     colour_bar(ax, dots, _label(pairs, "Modelled − observed "))
-    return _credited(ax, pairs)
+    return credited(ax, pairs)
 
 
 def altitude_profile(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
@@ -145,4 +140,4 @@ def altitude_profile(pairs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
     plain_ticks(ax.xaxis)
     set_title(ax, "Medians and quartiles", ())
     ax.legend(frameon=False, fontsize="small")
-    return _credited(tidy(ax), pairs)
+    return credited(tidy(ax), pairs)

@@ -31,7 +31,7 @@ def in_words(change: Change, changes: Changes) -> str:
             )
     if process := re.fullmatch(r"processes\.(\w+)", change.key):
         return f"{'with' if change.after else 'no'} {chemists_name(process[1])}"
-    return change_text(change, changes)
+    return change_text(change)
 
 
 def _against(text: str, in_the_reference: str) -> str:

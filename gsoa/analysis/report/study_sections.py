@@ -9,8 +9,8 @@ import xarray as xr
 from gsoa.analysis import plots
 from gsoa.analysis.budgets.choice import BudgetChoice
 from gsoa.analysis.budgets.compare import compare_runs
-from gsoa.analysis.budgets.comparison_tables import change_text, group_tables
-from gsoa.analysis.likeness import differences, unlikenesses
+from gsoa.analysis.budgets.comparison_tables import group_tables, percent_change_text
+from gsoa.analysis.likeness import unlikenesses
 from gsoa.analysis.means.choosing import select
 from gsoa.analysis.means.levels import at_level
 from gsoa.analysis.named_runs import Runs
@@ -33,10 +33,9 @@ EFFECTS, BOX_EFFECTS = ("net_source", "burden", "lifetime"), ("mean", "peak")
 
 
 def study_sections(study: StudyResult, runs: Runs[Run]) -> Iterator[Section]:
-    comparison, reference = compare_runs(runs, BudgetChoice()), runs.reference
+    comparison, reference = compare_runs(runs, BudgetChoice(), in_words), runs.reference
     name, is_box = main_variable(runs[reference]), isinstance(runs[reference], BoxResult)
     of_the_group = comparison.reindex(group=[name]).isel(group=0)
-    of_the_group["differs_in"] = "case", differences(runs, in_words)
     change = of_the_group["mean_change" if is_box else "burden_change"]
     change = change.drop_sel(case=reference).fillna(0)
     cases = change["case"].to_numpy()[np.argsort(-abs(change.to_numpy()), kind="stable")].tolist()
@@ -87,7 +86,7 @@ def _effects(
     for case in cases:
         row = comparison.sel(case=case)
         changes = (float(row[f"{quantity}_change"]) for quantity in quantities)
-        shown = [signed_text(change_text(change)) or None for change in changes]
+        shown = [signed_text(percent_change_text(change)) or None for change in changes]
         changed, mechanism = row["differs_in"].item(), row["mechanism"].item()
         if mechanism != base["mechanism"]:
             changed = changed.replace("another mechanism", f"the scheme {mechanism}")

@@ -151,7 +151,9 @@ def _reduced(name: str, pairing: Pairing, simulated: Array) -> Blocks:
     """Reduce a table's pairs, and the `simulated` values on (member, sample), to blocks."""
     pairs, aloft = pairing.pairs, pairing.places.aloft
     if not np.isfinite(simulated).all():
-        raise InputError(f"Some members have no value for samples of {name}. Run the study again.")
+        raise InputError(
+            f"Some members have no value for some rows of {name}. Run the study again."
+        )
     sites = flights_of(pairs["time"].to_numpy()) if aloft else pairs["site"].to_numpy()
     strata, titles = _strata(pairs, aloft)
     sides = np.vstack([pairs["observed"].to_numpy(), simulated])
@@ -160,7 +162,9 @@ def _reduced(name: str, pairing: Pairing, simulated: Array) -> Blocks:
     rows = [blocks.indices[key] for key in blocks.size().index]
     middles = [block[len(block) // 2] for block in rows]
     if not np.any(values[1:]):
-        raise InputError(f"Every member has zero at all samples of {name}. Choose another table.")
+        raise InputError(
+            f"Every member has zero at all measurements of {name}. Choose another table."
+        )
     typical = max(np.median(np.abs(side)) for side in (values[0], values[1:])) or values.std()
     return Blocks(
         table=np.full(len(rows), name),

@@ -245,7 +245,9 @@ def _cautions(data: xr.Dataset, error: float, settled: bool) -> list[str]:
         if not fits
     ]
     if not settled:
-        cautions.append("The sampling has not settled, so the ranges are rough. Raise --error.")
+        cautions.append(
+            "The draws from the posterior have not settled, so the ranges are rough. Raise --error."
+        )
     if data["left_out"].isnull().all():
         cautions.append("There is one place or flight only, so none could be left out as a test.")
     r2 = data["budget_r2"].stack(pair=("group", "figure"))

@@ -179,7 +179,8 @@ def units_of_table(data: xr.Dataset, name: str) -> Worded:
     """The units of one table of observations. Release 0.2.0 did not keep which is of carbon."""
     first = data.isel(block=int((data["block_table"] == name).to_numpy().argmax()))
     units, quantity = first["units"].item(), first["quantity"].item() if "quantity" in first else ""
-    return Worded(units, chemists_units(units, quantity))
+    typed = units.replace("ug/", "ugC/") if quantity == "OC" else units
+    return Worded(typed, chemists_units(units, quantity))
 
 
 def _verdict(parameter: dict[str, Any]) -> str:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from gsoa.base.arrays import Array
-from gsoa.base.constants import FREEZING_POINT, SOLAR_CONSTANT, VON_KARMAN
+from gsoa.base.constants import DEGREES_PER_HOUR, FREEZING_POINT, SOLAR_CONSTANT, VON_KARMAN
 from gsoa.forcing.fields import LAND_FIELDS, LAND_TYPES
 from gsoa.forcing.weather import Weather, derives, derives_daily, gives_a_day_to
 from gsoa.grid.sun import Sun
@@ -174,7 +174,7 @@ def daily_shortwave(w: Weather) -> Array:
 @gives_a_day_to("T2M", "land daily_shortwave", "over land, 1 K of amplitude per 45 W m-2 of sun")
 def temperature_cycle(w: Weather, mean: Array) -> Array:
     hours = step_hours(w)
-    local = (hours[:-1] + hours[1:])[:, None] / 2 + w.cells.lon / 15
+    local = (hours[:-1] + hours[1:])[:, None] / 2 + w.cells.lon / DEGREES_PER_HOUR
     wave = np.tile(np.cos(2 * np.pi * (local - WARMEST_HOUR) / 24), (1, len(w.cells.lat)))
     return mean + wave * (w["land"] * w["daily_shortwave"] / 45)
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gsoa.base.arrays import Array
+from gsoa.base.constants import DEGREES_PER_HOUR
 from gsoa.base.errors import InputError
 from gsoa.case.entries import InventoryEntry, Scaling
 from gsoa.forcing.gridded.opened_entry import Source
@@ -17,7 +18,6 @@ from gsoa.grid.horizontal import Cells
 
 A_MONDAY = datetime(2001, 1, 1)
 HOURS_IN_A_WEEK = 7 * 24
-DEGREES_PER_HOUR = 15
 ROUNDING_OF_MASKS = 0.01  # of a cell's area, by which two regions may overlap
 
 

@@ -146,7 +146,7 @@ def _rows_outside(table: Measurements, places: "Places", clock: Clock, any_year:
         if not any_year:
             remedy += ", or set any_year = true to take them by day and month"
         raise InputError(
-            f"all of {table.path} lies outside {period}. Its samples are from "
+            f"all of {table.path} lies outside {period}. Its rows are from "
             f"{periods.start.min().item()} to {periods.end.max().item()}. {remedy}."
         )
     if not outside.any():

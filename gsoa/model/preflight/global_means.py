@@ -88,7 +88,7 @@ def verdict(model: Model, most_days: int) -> Verdict:
             )
     notes = []
     if len(days) < (period[1] - period[0]) / timedelta(days=1):
-        notes.append(f"The meteorology, and what responds to it, is sampled on {len(days)} days.")
+        notes.append(f"The meteorology, and what responds to it, is read on {len(days)} days.")
     for activity in sorted(
         {inventory.entry.activity or "" for inventory in totals} - {"", "radon"}
     ):

@@ -118,7 +118,7 @@ def _doubts(changes: Changes) -> list[str]:
     )
     if not unproven:
         return []
-    basis = "size and by samples of its content" if changes.earlier.entries else "name and size"
+    basis = "size and by parts of its content" if changes.earlier.entries else "name and size"
     return [f"{some(unproven)}: copied or touched, and taken to be the same by its {basis}."]
 
 

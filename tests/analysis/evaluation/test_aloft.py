@@ -6,7 +6,9 @@ from support import refusal
 
 import gsoa
 
-pytestmark = pytest.mark.filterwarnings("ignore:Samples are shorter", "ignore:The run covers only")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:The measurements are shorter", "ignore:The run covers only"
+)
 LEVELS = [0, 3, 8, 12]
 
 

@@ -154,7 +154,7 @@ def test_statistics_by_hand():
     )
 
 
-@pytest.mark.filterwarnings("ignore:Samples are shorter")
+@pytest.mark.filterwarnings("ignore:The measurements are shorter")
 def test_a_period_is_weighted_by_its_share_of_each_mean(two_months, tmp_path):
     text = "lat,lon,start,end,OC (ugC/m3)\n-2,-60,2005-01-31 18:00,2005-02-01 18:00,1"
     january, february = two_months.fields["OC"].isel(lev=0).sel(lat=-2, lon=-60).to_numpy()

@@ -41,7 +41,9 @@ def test_a_mean_names_its_period(year, period, text):
 
 
 def test_a_season_that_the_run_only_touches_is_not_called_a_season(two_months):
-    assert gsoa.regional_mean(two_months, period="DJF")["period"] == "2005-01-31 to 2005-02-02"
+    with pytest.warns(UserWarning, match="covers only part of DJF"):
+        mean = gsoa.regional_mean(two_months, period="DJF")
+    assert mean["period"] == "2005-01-31 to 2005-02-02"
 
 
 def test_each_cell_counts_by_its_area_within_the_region(year):

@@ -96,7 +96,7 @@ def test_each_member_is_paired_as_evaluate_pairs_it(linear, stations, tmp_path):
         for minute, pressure in enumerate([880, 870, 860, 700, 690, 680])
     ]
     flight.write_text("\n".join(["time,latitude,longitude,pressure (hPa),OA (ug/m3)", *rows]))
-    with pytest.warns(UserWarning, match="Samples are shorter"):
+    with pytest.warns(UserWarning, match="The measurements are shorter"):
         blocks = read_blocks(
             open_members(linear), [stations, {"path": flight, "standard_volume": True}]
         )

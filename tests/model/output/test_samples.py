@@ -176,7 +176,7 @@ def test_pm25_is_compared_in_the_volume_of_the_observations(hourly, tmp_path):
     assert 0.97 * ambient < by_density < ambient
 
 
-@pytest.mark.filterwarnings("ignore:Samples are shorter")
+@pytest.mark.filterwarnings("ignore:The measurements are shorter")
 @pytest.mark.parametrize(
     ("name", "kept"),
     [("filters", 0), ("filters", -2000), ("sites", 100), ("sites", -4), ("sites", -400)],
@@ -222,7 +222,7 @@ def test_a_day_stays_a_day_in_a_leap_year(radon):
     assert days["Rn222"][0] == days["Rn222"][1] > 0
 
 
-@pytest.mark.filterwarnings("ignore:Samples are shorter", "ignore:The run covers only")
+@pytest.mark.filterwarnings("ignore:The measurements are shorter", "ignore:The run covers only")
 @pytest.mark.parametrize("is_older", [False, True])
 def test_rows_that_were_sampled_in_any_year_are_said_to_be(is_older, radon, tmp_path):
     shutil.copytree(radon.path, tmp_path / "run")

@@ -20,6 +20,7 @@ from gsoa.base.errors import InputError
 from gsoa.base.notices import joined
 from gsoa.base.printing.names import SUPERSCRIPTS, capitalised, chemists_name, chemists_units
 from gsoa.base.printing.printed_tables import number_text
+from gsoa.grid.regions import degrees_text
 
 # Paul Tol's muted scheme, which stays distinct in colour blindness.
 PALETTE = (
@@ -132,7 +133,9 @@ def plain_ticks(axis: Axis) -> None:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
         axis.set_minor_formatter(NullFormatter())
     else:
-        axis.set_major_locator(MaxNLocator(6, steps=ROUND))
+        largest = np.abs(axis.get_view_interval()).max()
+        are_long = axis is axis.axes.xaxis and not 0.01 <= largest < 1e5
+        axis.set_major_locator(MaxNLocator(4 if are_long else 6, steps=ROUND))
 
 
 def amount(value: float, units: str, of: str = "") -> str:
@@ -187,6 +190,12 @@ def add_notes(ax: Axes, cautions: Sequence[str], sample_note: str = "") -> None:
         )
 
 
+def credited(ax: Axes, data: xr.Dataset) -> Axes:
+    """Say under the axes whether the runs behind `data` took inputs from the sample."""
+    add_notes(ax, (), data.attrs.get("sample_note", ""))
+    return ax
+
+
 def add_notes_to_figure(figure: Figure, cautions: Sequence[str], sample_note: str) -> None:
     """Write the notes once, under all panels."""
     for note in figure.findobj(lambda artist: artist.get_gid() == NOTES):
@@ -212,7 +221,12 @@ def date_axis(ax: Axes, moments: Array) -> None:
 
 
 def latitude_text(degrees: float, _: Any = None) -> str:
-    return f"{abs(degrees):g}°" + ("" if degrees == 0 else "N" if degrees > 0 else "S")
+    return degrees_text(degrees, "NS") if degrees else "0°"
+
+
+def longitude_text(degrees: float, _: Any = None) -> str:
+    degrees = (degrees + 180) % 360 - 180
+    return degrees_text(degrees, "EW") if degrees % 180 else f"{abs(degrees):g}°"
 
 
 def edges(bounds: Array) -> Array:

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from gsoa.analysis.plots.parts.drawing import edges, latitude_text
+from gsoa.analysis.plots.parts.drawing import edges, latitude_text, longitude_text
 from gsoa.analysis.plots.parts.polar import MERIDIANS, EqualArea, make_polar
 from gsoa.base.arrays import Array
 from gsoa.base.errors import InputError, suggest
@@ -61,11 +61,6 @@ def around(bounds: Bounds, margin: float = MARGIN) -> Bounds:
 @cache
 def _lines(name: str) -> Array:
     return np.load(SAMPLE_FOLDER / f"{name}.npy")
-
-
-def longitude_text(degrees: float, _: Any = None) -> str:
-    degrees = (degrees + 180) % 360 - 180
-    return f"{abs(degrees):g}°" + ("" if degrees % 180 == 0 else "E" if degrees > 0 else "W")
 
 
 def frame_map(ax: Axes, view: Bounds = GLOBE) -> None:

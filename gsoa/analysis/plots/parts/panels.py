@@ -48,8 +48,8 @@ from gsoa.grid.regrid import latitude_overlap, regridder
 from gsoa.grid.vertical import REFERENCE_PRESSURE
 
 GROUND_HPA, TOP_HPA = 1000.0, 50.0
-NOTE_INCHES = 0.4
-SLICES = 4
+INCHES_PER_NOTE = 0.4  # by which a new figure grows
+SLICES_PER_CELL = 4  # on a polar map
 FEWEST_CELLS = 9  # of a region, for the colours to be fitted to it alone
 
 
@@ -119,7 +119,7 @@ class Panel(ABC):
     ) -> Axes:
         colours = shading(self.visible, signed, self.units, limits=limits, cmap=cmap)
         width, height = self.size
-        ax = axes_or_new(ax, (width, height + NOTE_INCHES * len([*notes, *self.cautions])))
+        ax = axes_or_new(ax, (width, height + INCHES_PER_NOTE * len([*notes, *self.cautions])))
         self.shade(ax, colours)
         source = self.described.get("runs") or plain(self.credits.mechanism)
         set_title(ax, self.heading, (source, self.described.get("period"), self.mean_text))
@@ -198,8 +198,8 @@ class Map(Panel):
             frame_polar_map(ax, projection)
             lon, lat = lon.clip(-180, 180), lat.clip(self.view.south, self.view.north)
             # Each cell is cut into slices, so that its sides bend around the pole.
-            lon = np.interp(np.arange(SLICES * len(values.T) + 1) / SLICES, range(len(lon)), lon)
-            values = values.repeat(SLICES, axis=1)
+            values = values.repeat(SLICES_PER_CELL, axis=1)
+            lon = np.interp(np.arange(len(values.T) + 1) / SLICES_PER_CELL, range(len(lon)), lon)
         shaded = ax.pcolormesh(lon, lat, values, rasterized=True, **colours)
         if not projection:
             frame_map(ax, self.view)

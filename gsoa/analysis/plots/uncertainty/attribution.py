@@ -8,8 +8,8 @@ from matplotlib.patches import Patch
 
 from gsoa.analysis.plots.parts.drawing import (
     PALETTE,
-    add_notes,
     axes_or_new,
+    credited,
     edges,
     label,
     plain,
@@ -33,11 +33,6 @@ def labels(data: xr.Dataset) -> list[str]:
 
 def _figure(attribution: xr.Dataset, quantity: str | None = None) -> str:
     return attributed_figure(attribution, quantity).replace("$", r"\$")
-
-
-def credited(ax: Axes, data: xr.Dataset) -> Axes:
-    add_notes(ax, (), data.attrs.get("sample_note", ""))
-    return ax
 
 
 def emulator_skill(attribution: xr.Dataset, *, ax: Axes | None = None) -> Axes:

@@ -12,13 +12,14 @@ from gsoa.analysis.plots.parts.drawing import (
     RISE,
     ROUND,
     axes_or_new,
+    credited,
     plain,
     plain_ticks,
     require_result,
     tick_text,
     tidy,
 )
-from gsoa.analysis.plots.uncertainty.attribution import credited, labels
+from gsoa.analysis.plots.uncertainty.attribution import labels
 from gsoa.analysis.uncertainty.printed_results import units_of_table
 from gsoa.base.errors import InputError
 from gsoa.case.ensemble import Range
