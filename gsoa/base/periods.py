@@ -4,6 +4,7 @@ Records are given by their bounds, on (record, 2). A record belongs to the month
 """
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -98,8 +99,12 @@ class Period:
         """Say that the records that it chose hold only a part of it, or else nothing."""
         if self._is_filled_by(bounds):
             return ""
-        asked = self.text or self.months_text
-        return f"The run covers only part of {asked}: {describe_period(bounds)}."
+        asked, covered = self.text or self.months_text, describe_period(bounds)
+        months = Counter(month_numbers(np.unique(_first_months(bounds))).tolist())
+        if self.season and len(set(months.values())) > 1:
+            # The records' own name, such as "DJF 2000–2001", would hide what is lacking.
+            covered = ", ".join(f"{count} × {MONTH_NAMES[n - 1]}" for n, count in months.items())
+        return f"The run covers only part of {asked}: {covered}."
 
     def _is_filled_by(self, bounds: Array) -> bool:
         ends = _ends_of_stretches(bounds)

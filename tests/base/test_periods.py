@@ -68,17 +68,18 @@ def test_records_are_named_by_what_they_cover(records, name):
     assert describe_period(BOUNDS[list(records)]) == name
 
 
-def test_a_period_knows_whether_the_run_fills_it():
-    def is_filled(text):
-        period = Period.parse(text)
-        return period.is_filled_by(BOUNDS[period.mask(BOUNDS)])
-
-    assert [is_filled(text) for text in ("2000", "JJA", "2001", "DJF")] == [
-        True,
-        True,
-        False,
-        False,
-    ]
+@pytest.mark.parametrize(
+    ("text", "shortfall"),
+    [
+        ("2000", ""),
+        ("JJA", ""),
+        ("2001", "The run covers only part of 2001: Jan–Feb 2001."),
+        ("DJF", "The run covers only part of DJF: 2 × Jan, 2 × Feb, 1 × Dec."),
+    ],
+)
+def test_a_period_says_when_the_run_does_not_fill_it(text, shortfall):
+    period = Period.parse(text)
+    assert period.shortfall(BOUNDS[period.mask(BOUNDS)]) == shortfall
 
 
 def test_a_winter_and_a_day_are_named_as_they_are_asked_for():
