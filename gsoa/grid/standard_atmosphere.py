@@ -38,8 +38,9 @@ def standard_pressure(altitude: Array) -> Array:
     """The pressure in Pa that the standard atmosphere has at a height in m above sea level."""
     altitude = np.asarray(altitude, float)
     pressure = np.full(altitude.shape, np.nan)
+    layer = np.digitize(altitude, [base_m for base_m, *_ in STANDARD_LAYERS[1:]])
     for number, (base_m, base_pa, base_k, warming) in enumerate(STANDARD_LAYERS):
-        within = altitude >= (base_m if number else -np.inf)
+        within = layer == number
         rise = altitude[within] - base_m
         if warming:
             ratio = (1 + warming * rise / base_k) ** (-1 / (warming * METRES_PER_KELVIN))

@@ -5,6 +5,7 @@ from scipy.integrate import quad
 from gsoa.grid.standard_atmosphere import standard_altitude, standard_pressure
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("metres", [-300, 0, 1500, 5000, 11000, 15000, 25000, 40000, 60000, 75000])
 def test_the_altitude_is_that_of_the_hydrostatic_equation(metres):
     """The standard defines the temperature alone, at these heights."""
