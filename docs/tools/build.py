@@ -58,8 +58,8 @@ def build(out: Path) -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         copy_pages(scratch / "docs")
-        for setting in ("zensical.toml", "parameter_types.py"):
-            shutil.copyfile(DOCS / "tools" / setting, scratch / setting)
+        for file in ("zensical.toml", "parameter_types.py"):
+            shutil.copyfile(DOCS / "tools" / file, scratch / file)
         command = [sys.executable, "-m", "zensical", "build", "--strict"]
         if subprocess.run(command, cwd=scratch, check=False).returncode:
             sys.exit("The manual was not built. Mend what Zensical names above.")

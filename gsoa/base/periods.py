@@ -96,7 +96,7 @@ class Period:
         return self.holds(bounds[:, 0])
 
     def shortfall(self, bounds: Array) -> str:
-        """Say that the records that it chose hold only a part of it, or else nothing."""
+        """A caution if these records cover only part of the period, and "" if they fill it."""
         if self._is_filled_by(bounds):
             return ""
         asked, covered = self.text or self.months_text, describe_period(bounds)

@@ -205,7 +205,8 @@ def _concentrations(result: Result, choice: BudgetChoice, level: Level | None) -
         names = ["POA", "SOA"]  # all that daily and hourly output have, unless more is asked for
     first = at_level(select(result, names[0], choice.selection), level)
     chosen = {names[0]: first}
-    for name in names[1:]:  # the place has been found, and its cautions given
+    # The others take the region of the first, so that its warnings are given only once.
+    for name in names[1:]:
         everywhere = select(result, name, Selection(choice.selection.period))
         chosen[name] = at_level(replace(everywhere, region=first.region), level)
     factor, units = shown_units(first)

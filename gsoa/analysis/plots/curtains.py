@@ -42,7 +42,7 @@ class _Track(NamedTuple):
     rows: Array  # among the pairs
     flights: Array  # each named by the time of its take-off
     times: Array
-    place: Array  # along the axis
+    x: Array  # in days along the horizontal axis, without the time between flights
     km: Array
     observed: Array
     is_by_pressure: bool  # the table gives no altitudes
@@ -111,27 +111,27 @@ def _track_of(pairing: Pairing, period: Period) -> _Track:
         pairing.pairs[name].to_numpy()[rows] for name in ("time", "observed", "sample_altitude")
     )
     is_by_pressure = bool(np.isnan(pairing.places.altitude[pairing.used][rows]).all())
-    place = _along_the_axis(times, flights)
-    return _Track(rows, flights, times, place, metres / 1000, observed, is_by_pressure)
+    x = _along_the_axis(times, flights)
+    return _Track(rows, flights, times, x, metres / 1000, observed, is_by_pressure)
 
 
 def _profiles_along(
     track: _Track, result: Result, pairing: Pairing, km_edges: Array
 ) -> tuple[Array, Array]:
     """Look up evenly spaced profiles. Return their sides along the axis, and their values."""
-    place = track.place
-    drawn = np.unique(np.searchsorted(place, np.linspace(place[0], place[-1], MOST_PROFILES)))
+    x = track.x
+    drawn = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], MOST_PROFILES)))
     metres = 1000 * (km_edges[1:] - STEP_KM / 2)
     with warnings.catch_warnings(action="ignore"):  # the pairing has given them
         modelled = profiles_above(result, pairing, track.rows[drawn], metres, track.is_by_pressure)
-    between = (place[drawn][1:] + place[drawn][:-1]) / 2
-    return np.concatenate([place[:1], between, place[-1:]]), modelled
+    between = (x[drawn][1:] + x[drawn][:-1]) / 2
+    return np.concatenate([x[:1], between, x[-1:]]), modelled
 
 
 def _draw_measurements(ax: Axes, track: _Track, colours: Shading) -> None:
     """Draw every rim before any dot, so that dots which overlap make one outlined band."""
     shown = slice(None, None, -(-len(track.rows) // MOST_DOTS))
-    x, y, values = track.place[shown], track.km[shown], track.observed[shown]
+    x, y, values = track.x[shown], track.km[shown], track.observed[shown]
     size, with_rim = (18, 30) if len(set(track.flights)) == 1 else (9, 12)
     style: dict[str, Any] = {"linewidths": 0, "snap": False}
     ax.scatter(x, y, s=with_rim, color="0.25", **style)
@@ -169,14 +169,14 @@ def _along_the_axis(times: Array, flights: Array) -> Array:
 
 
 def _label_flights(ax: Axes, track: _Track) -> None:
-    place = track.place
+    x = track.x
     takeoffs, first = np.unique(track.flights, return_index=True)
     if len(takeoffs) == 1:
         date_axis(ax, track.times)
         return
-    for start in place[first[1:]]:
+    for start in x[first[1:]]:
         ax.axvline(start - GAP_DAYS / 2, color="white", linewidth=1.2)
     named = slice(None, None, -(-len(takeoffs) // MOST_DATES))
     days = [f"{day.day} {day:%b}" for day in takeoffs.astype("datetime64[m]").tolist()]
-    ax.set_xticks(place[first][named], days[named])
-    ax.set(xlim=place[[0, -1]], xlabel="Flights, one after another, by the day of take-off (UTC)")
+    ax.set_xticks(x[first][named], days[named])
+    ax.set(xlim=x[[0, -1]], xlabel="Flights, one after another, by the day of take-off (UTC)")

@@ -133,9 +133,10 @@ def plain_ticks(axis: Axis) -> None:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
         axis.set_minor_formatter(NullFormatter())
     else:
+        # Labels such as 0.0025 or 1.5×10⁻¹⁴ are wide, so fewer of them fit side by side.
         largest = np.abs(axis.get_view_interval()).max()
-        are_long = axis is axis.axes.xaxis and not 0.01 <= largest < 1e5
-        axis.set_major_locator(MaxNLocator(4 if are_long else 6, steps=ROUND))
+        has_wide_labels = axis is axis.axes.xaxis and not 0.01 <= largest < 1e5
+        axis.set_major_locator(MaxNLocator(4 if has_wide_labels else 6, steps=ROUND))
 
 
 def amount(value: float, units: str, of: str = "") -> str:
