@@ -46,6 +46,12 @@ def blocks(page: Path) -> list[Block]:
     return [Block(**match.groupdict()) for match in BLOCK.finditer(page.read_text("utf-8"))]
 
 
+def commands_in_sentences(page: Path) -> list[str]:
+    """The commands of gsoa within a page's sentences and tables, but for the bare name of one."""
+    prose = BLOCK.sub("", page.read_text("utf-8"))
+    return list(dict.fromkeys(re.findall(r"`(gsoa \w+ [^`]+)`", prose)))
+
+
 def commands(text: str) -> Iterator[list[str]]:
     for line in text.splitlines():
         yield from filter(None, (shlex.split(part, comments=True) for part in line.split(" && ")))

@@ -3,22 +3,28 @@
 import contextlib
 import re
 import runpy
+import shlex
 import shutil
 import subprocess
 import sys
 import tomllib
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from unittest import mock
 
 import matplotlib.pyplot as plt
 import pytest
+import typer
 import xarray as xr
 from ensembles import BIOFUEL, FIRE, loopback_client
 from reader_files import END, START, write_gridded_files, write_tables
 from support import ROOT
 
 import gsoa
+from gsoa.case.study import Cluster
+from gsoa.cli import app
+from gsoa.studies.job_options import job_options
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 DOCS = ROOT / "docs"
@@ -26,10 +32,17 @@ EXAMPLES = runpy.run_path(DOCS / "tools/examples.py")
 PAGES = {
     str(page.relative_to(DOCS)): EXAMPLES["blocks"](page) for page in sorted(DOCS.rglob("*.md"))
 }
+IN_SENTENCES = {
+    name: commands
+    for name in ("../README.md", *PAGES)
+    if name != "commands.md" and (commands := EXAMPLES["commands_in_sentences"](DOCS / name))
+}
+NEEDS_A_DOWNLOAD = re.compile(r"gsoa fetch|era5\.toml")
+PLACEHOLDERS = {"RUN": "base", "CASE.toml": "base.toml"}
 QUICK = ("tutorial.md", "recipes.md", "gallery.md", "xarray.md")  # each has a test of its own
 SHORT = {"time.start": START, "time.end": END, "time.spinup_days": 0}
 FEWEST_MEMBERS = 12  # for the ten parameters of the shipped ensemble
-RUN, RUN_STUDY, CONSTRAIN = gsoa.run, gsoa.run_study, gsoa.constrain
+RUN, RUN_STUDY, CONSTRAIN, GRIFFIN = gsoa.run, gsoa.run_study, gsoa.constrain, gsoa.griffin_estimate
 # What makes a script of the repository short, and keeps it from rewriting the manual.
 SCRIPTS = {"validation/reproduce.py": ["--trial"], "benchmarks/run.py": ["sizes", "--print-only"]}
 
@@ -57,9 +70,18 @@ def short_constraint(*arguments, **options):
     return CONSTRAIN(*arguments, **options | {"allow_short_spinup": True})
 
 
+def short_estimate(*arguments, **options):
+    return GRIFFIN(*arguments, **options | {"days": 1})
+
+
 @contextlib.contextmanager
 def shortened():
-    runners = {"run": short_run, "run_study": short_study, "constrain": short_constraint}
+    runners = {
+        "run": short_run,
+        "run_study": short_study,
+        "constrain": short_constraint,
+        "griffin_estimate": short_estimate,
+    }
     with mock.patch.dict(vars(gsoa), runners):
         yield
     plt.close("all")
@@ -168,6 +190,37 @@ def can_be_run(block):
 )
 def test_the_page_can_be_followed(follow, page):
     follow(page)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", IN_SENTENCES)
+def test_the_commands_within_sentences_run(follow, tmp_path, page):
+    """They act on what the page's blocks have made, if they name any of that."""
+    follow(page if page in PAGES else "reference.md")
+    in_blocks = "".join(block.text for block in PAGES.get(page, ()) if can_be_run(block))
+    with contextlib.chdir(tmp_path), shortened():
+        for command in IN_SENTENCES[page]:
+            if command not in in_blocks and not NEEDS_A_DOWNLOAD.search(command):
+                run_command([PLACEHOLDERS.get(word, word) for word in shlex.split(command)])
+
+
+def test_what_cannot_be_run_here_is_still_understood(tmp_path):
+    """Commands are parsed and settings are checked, although their files are not at hand."""
+    left_out = [block for blocks in PAGES.values() for block in blocks if block.needs]
+    lines = [block.text for block in left_out if block.language == "bash"]
+    lines += filter(NEEDS_A_DOWNLOAD.search, chain(*IN_SENTENCES.values()))
+    known = typer.main.get_command(app).commands
+    for program, name, *arguments in EXAMPLES["commands"]("\n".join(lines)):
+        if program == "gsoa":
+            known[name].make_context(name, arguments)
+        elif program == "python":
+            assert (ROOT / name).is_file()
+    for keys in (tomllib.loads(block.text) for block in left_out if block.language == "toml"):
+        if "cluster" in keys:
+            options = job_options(Cluster(**keys["cluster"]), 1e9, tmp_path)
+            assert options["walltime"] == keys["cluster"]["walltime"]
+        else:
+            gsoa.Case(**keys)
 
 
 def test_every_block_is_seen_and_few_are_left_out():
