@@ -189,6 +189,18 @@ def test_a_coastal_station_and_a_small_country_get_a_caution(monthly, cli, tmp_p
     assert "Delhi" not in caution
 
 
+def test_a_daily_cycle_says_if_the_winds_leave_a_ripple_in_it(monthly, folder, tmp_path):
+    with pytest.warns(UserWarning, match="every 180 minutes.*transport_minutes = 60"):
+        ax = plots.daily_cycle(monthly, site="Delhi")
+    assert "ripple" in ax.texts[-1].get_text()
+    assert "cautions" not in gsoa.regional_mean(monthly, site="Delhi").attrs
+    time = TIME | {"end": "2000-08-31T03:00", "transport_minutes": 60}
+    output = {"samples": {"sites": {"path": folder / "sites.csv"}}}
+    smooth = run(gsoa.Case(time=time, mechanism="simple", output=output), tmp_path / "smooth")
+    assert "cautions" not in gsoa.regional_mean(smooth, site="Delhi", by="hour").attrs
+
+
+@pytest.mark.filterwarnings("ignore:The winds acted")
 def test_the_daily_cycle_is_in_local_time(monthly, hourly):
     """Delhi's cell is five hours ahead of Greenwich, and OH is highest at noon."""
     by_step = monthly.samples["sites"]["OA"][:, 0].to_numpy().reshape(2, 24).mean(axis=0)

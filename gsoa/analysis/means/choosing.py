@@ -15,15 +15,18 @@ from gsoa.analysis.named_runs import distinct_labels
 from gsoa.analysis.selection import Place, Selection
 from gsoa.base.errors import InputError, suggest
 from gsoa.base.notices import warn
+from gsoa.base.text import read_toml
 from gsoa.grid.horizontal import model_cells
 from gsoa.grid.regions import AXIS_NAMES, cells_of
 from gsoa.storage.coordinates import horizontal_axes
+from gsoa.storage.folder import RunFolder
 from gsoa.storage.result import Result, RunLike, as_global, name_of
 
 RunOrArray = RunLike | xr.DataArray  # an array may stand for both a run and its variable
 VariableChoice = str | xr.DataArray
 AXES = ("time", "lev", "lat", "lon")
 LABELLED = ("component", "inventory")
+MINUTES_PER_HOUR = 60
 
 
 def main_component(names: Sequence[str]) -> str:
@@ -111,7 +114,9 @@ def _of_a_run(result: Result, variable: VariableChoice) -> ChosenVariable:
         chosen = _users_array(*_aligned(variable, fields), {"run": name_of(result)})
         # xarray leaves one gas's molar mass on a sum of gases, so only a species' name is trusted.
         g_per_mol = fields[chosen.name].attrs.get("molar_mass") if chosen.name in fields else None
-        return replace(chosen, credits=Credits.of(result), g_per_mol=g_per_mol)
+        return replace(
+            chosen, credits=Credits.of(result), g_per_mol=g_per_mol, ripple=_ripple(result)
+        )
     if not isinstance(variable, str):
         raise InputError(f"A variable is a name or a DataArray, not a {type(variable).__name__}.")
     known = [str(name) for name, values in fields.data_vars.items() if "lat" in values.dims]
@@ -139,6 +144,20 @@ def _stored(result: Result, data: xr.Dataset, name: str) -> ChosenVariable:
         described={"run": name_of(result)},
         g_per_mol=attrs.get("molar_mass"),
         credits=Credits.of(result),
+        ripple=_ripple(result),
+    )
+
+
+def _ripple(result: Result) -> str:
+    """A caution if the winds acted so seldom that hourly values show it, and otherwise ""."""
+    path = RunFolder(result.path).case
+    clock = read_toml(path).get("time", {}) if path.is_file() else {}
+    step, turn = clock.get("step_minutes", 0), clock.get("transport_minutes", 0)
+    if turn <= max(step, MINUTES_PER_HOUR):
+        return ""
+    return (
+        f"The winds acted every {turn} minutes, which leaves a ripple in the daily cycle of what "
+        f"they carry. For a smooth one, run with time.transport_minutes = {step}."
     )
 
 

@@ -49,6 +49,7 @@ class ChosenVariable:
     units_are_asked: bool = False  # if so, a plot shows these units and no others
     credits: Credits = field(default_factory=Credits)
     cautions: tuple[str, ...] = ()
+    ripple: str = ""  # a caution that concerns only its daily cycle
 
     @property
     def cells(self) -> Cells:
@@ -125,7 +126,10 @@ class ChosenVariable:
             *("hour" if d == "time" else d for d in values.dims), ...
         )
         means["hour"].attrs["long_name"] = "start of the hour, in local mean solar time"
-        return self.holding(means)
+        if not self.ripple:
+            return self.holding(means)
+        warn(self.ripple)
+        return replace(self, values=means, cautions=(*self.cautions, self.ripple))
 
     @property
     def area(self) -> Array:

@@ -38,6 +38,7 @@ from gsoa.storage.provenance import common_sample_note, sample_note
 from gsoa.storage.result import Result, RunLike, as_global, whole_budget
 
 FEWEST_MONTHS = 4  # for monthly means to show how the burden moves
+ROOM_PER_LETTER, LEAST_ROOM = 0.02, 0.1  # for the totals beside the bars, as shares of the axis
 ADDITIVE = ("net_source", "burden", "wet_deposition", "dry_deposition", CONCENTRATION)
 
 
@@ -220,6 +221,7 @@ def _concentrations(result: Result, choice: BudgetChoice, level: Level | None) -
 def _stack(ax: Axes, bars: list[dict[str, float]]) -> None:
     """Draw the bars. Losses stack to the left, as where more POA evaporates than forms."""
     seen: dict[str, str] = {}
+    totals = [amount(sum(parts.values()), "") for parts in bars]
     for row, parts in enumerate(bars):
         ends = {True: 0.0, False: 0.0}
         for name, value in parts.items():
@@ -228,7 +230,8 @@ def _stack(ax: Axes, bars: list[dict[str, float]]) -> None:
             ax.barh(row, value, 0.72, ends[value >= 0], color=shade, label=legend)
             ends[value >= 0] += value
         style: dict[str, Any] = {"textcoords": "offset points", "va": "center", "fontsize": "small"}
-        ax.annotate(amount(sum(parts.values()), ""), (ends[True], row), (3, 0), **style)
+        ax.annotate(totals[row], (ends[True], row), (3, 0), **style)
     left, right = ax.get_xlim()
-    ax.set(xlim=(left, right + 0.1 * (right - left)), ylim=(len(bars) - 0.4, -0.6))
+    room = max(ROOM_PER_LETTER * max(map(len, totals)), LEAST_ROOM)
+    ax.set(xlim=(left, right + room * (right - left)), ylim=(len(bars) - 0.4, -0.6))
     ax.tick_params(axis="y", length=0)

@@ -188,6 +188,8 @@ def _ratio_steps(ratios: Array) -> Array:
     """
     logarithms = np.abs(np.log(ratios[np.isfinite(ratios) & (ratios > 0)]))
     largest = float(np.exp(logarithms.max(initial=0)))
+    if largest == 1:  # the runs are the same, or have no ratio
+        return FIXED_RATIOS
     if largest <= 1.5:
         return 1 + even_about_zero(max(largest - 1, 1e-4))
     decades = 10 ** np.ceil(np.log10(largest))

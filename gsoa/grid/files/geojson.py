@@ -52,7 +52,8 @@ def read_polygons(path: Path) -> list[Polygon]:
 
 
 def _parsed(path: Path) -> Any:
-    text = read_text(path, MAX_BYTES)
+    if not (text := read_text(path, MAX_BYTES)).strip():
+        raise InputError(f"{path} is empty. Export the region again as GeoJSON.")
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:
@@ -109,13 +110,23 @@ def _bad_ring(place: str) -> InputError:
     )
 
 
+def _is_an_angle(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) <= 360
+
+
 def _ring(corners: Any, place: str) -> Array:
     try:
         ring = np.array([corner[:2] for corner in corners])
     except (TypeError, ValueError, KeyError):
         raise _bad_ring(place) from None
-    if ring.dtype.kind not in "if" or ring.shape[1:] != (2,) or len(ring) < 3:
+    if ring.shape[1:] != (2,) or len(ring) < 3:
         raise _bad_ring(place)
+    if ring.dtype.kind not in "if" or not np.isfinite(ring).all():
+        corner = next(corner for corner in corners if not all(map(_is_an_angle, corner[:2])))
+        raise InputError(
+            f"{place}: the corner {json.dumps(corner)[:60]} is not two numbers. Write its "
+            "longitude and latitude in degrees, without quotation marks."
+        )
     lon, lat = np.abs(ring.T) - ROUNDING_DEGREES
     if not (is_on_earth := (lon <= 360) & (lat <= 90)).all():
         east, north = ring[is_on_earth.argmin()]

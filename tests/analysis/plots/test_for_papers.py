@@ -82,6 +82,19 @@ def test_six_panels_have_letters_and_round_ticks(two_months):
     assert "illustrative sample" in figure.get_supxlabel()
 
 
+def test_the_ratio_of_a_run_to_itself_has_round_ticks(two_months):
+    whole_range = plots.compare_maps(two_months, two_months).axes[4]
+    assert whole_range.child_axes[0].get_yticks()[[0, -1]].tolist() == [0.5, 2]
+
+
+def test_a_long_total_ends_within_the_axes(two_months):
+    ax = plots.composition(two_months, "burden", region="antarctica")
+    ax.figure.draw_without_rendering()
+    total = ax.texts[0]
+    assert "×10⁻" in total.get_text()
+    assert total.get_window_extent().x1 <= ax.get_window_extent().x1
+
+
 @pytest.mark.parametrize(
     ("keys", "pole", "rim"),
     [({"region": "arctic"}, 90, 61.5), ({"projection": "south"}, -90, -50)],
