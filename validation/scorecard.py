@@ -23,6 +23,7 @@ from gsoa.analysis.plots.parts.drawing import PALETTE, tidy
 from runs import figure, main
 
 PAGE, TABLES = "validation.md", "validation-tables.md"
+GUIDED = "Led to changes in"
 NETWORKS = ("IMPROVE", "EMEP", "SPARTAN")
 VERDICTS = {True: "yes", False: "**no**", None: ""}
 OBSERVED = {"color": "black", "marker": "o", "markersize": 4, "linewidth": 2, "zorder": 3}
@@ -50,12 +51,12 @@ def runs() -> None:
 
 def scorecard() -> None:
     schemes = [f"`{name}`" for name in headline.SCHEMES]
-    fill(PAGE, "headline", table(["", *schemes, "Another model", "Guided"], headline.rows()))
+    fill(PAGE, "headline", table(["", *schemes, "Another model", GUIDED], headline.rows()))
     rows = [
         [*score[:4], VERDICTS[score.met], score.guided and f"† {score.guided}"]
         for score in scores()
     ]
-    fill(TABLES, "scorecard", table(["", "gsoa", "Reference", "Target", "Met", "Guided"], rows))
+    fill(TABLES, "scorecard", table(["", "gsoa", "Reference", "Target", "Met", GUIDED], rows))
 
 
 def lead() -> None:

@@ -38,7 +38,6 @@ IN_SENTENCES = {
     if name != "commands.md" and (commands := EXAMPLES["commands_in_sentences"](DOCS / name))
 }
 NEEDS_A_DOWNLOAD = re.compile(r"gsoa fetch|era5\.toml")
-PLACEHOLDERS = {"RUN": "base", "CASE.toml": "base.toml"}
 QUICK = ("tutorial.md", "recipes.md", "gallery.md", "xarray.md")  # each has a test of its own
 SHORT = {"time.start": START, "time.end": END, "time.spinup_days": 0}
 FEWEST_MEMBERS = 12  # for the ten parameters of the shipped ensemble
@@ -130,7 +129,7 @@ def project(tmp_path_factory):
 def follow(project, tmp_path):
     def page(name, after=None):
         shutil.copytree(project, tmp_path, dirs_exist_ok=True)
-        blocks = PAGES[name]
+        blocks = PAGES.get(name, [])  # the README's blocks install gsoa
         if name == "recipes.md":
             blocks = blocks[len(EXAMPLES["example_runs"]()) :]
         after = after or partial(run_settings, page=(DOCS / name).read_text("utf-8"))
@@ -196,12 +195,12 @@ def test_the_page_can_be_followed(follow, page):
 @pytest.mark.parametrize("page", IN_SENTENCES)
 def test_the_commands_within_sentences_run(follow, tmp_path, page):
     """They act on what the page's blocks have made, if they name any of that."""
-    follow(page if page in PAGES else "reference.md")
+    follow(page)
     in_blocks = "".join(block.text for block in PAGES.get(page, ()) if can_be_run(block))
     with contextlib.chdir(tmp_path), shortened():
         for command in IN_SENTENCES[page]:
             if command not in in_blocks and not NEEDS_A_DOWNLOAD.search(command):
-                run_command([PLACEHOLDERS.get(word, word) for word in shlex.split(command)])
+                run_command(shlex.split(command))
 
 
 def test_what_cannot_be_run_here_is_still_understood(tmp_path):
