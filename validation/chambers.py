@@ -16,6 +16,7 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import curve_fit
 
 import gsoa
+from gsoa.analysis.plots.parts.drawing import letter_panels
 
 LOADING, REACTED, OH = "loading (ug/m3)", "reacted (ug/m3)", "OH (molec/cm3)"
 EARLY_SHARE = 0.1  # of the precursor that reacts in all; before it, the yield is mostly noise
@@ -128,6 +129,7 @@ def main(data: Path, folder: Path) -> None:
         fits.append([experiment.title, initial, str(fit.points), *bins, f"{fit.rmse:.3f}"])
     handles = panels[0][0].get_legend_handles_labels()
     figure.legend(*handles, loc="outside lower center", ncols=len(yields), frameon=False)
+    letter_panels(figure.axes)
     figure.savefig(DOCS / "figures" / "chambers.png", dpi=100)
     rows = [
         [name if name in ("measured", FITTED) else f"`{name}`", *yields[name]] for name in yields
